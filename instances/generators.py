@@ -1,0 +1,71 @@
+"""Seeded random instances. The same arguments give the same instance on every machine and Python version."""
+
+import random
+from typing import Any
+
+from .errors import InputError, shown, unknown
+from .instance import Instance
+from .limits import MAX_JOBS
+from .values import Number, exact, number, positive, whole
+
+GENERATORS = ("pi1", "pi2", "pi3", "paper")
+VALUES = ("whole", "real", "real-times")
+REAL_DECIMALS = 6
+
+
+def generate(
+    generator: str = "paper",
+    *,
+    n: int = 100,
+    capacity: Number = 50,
+    min_size: Number = 1,
+    max_size: Number | None = None,
+    max_time: Number = 10,
+    M: float = 0.5,
+    alpha: float = -0.5,
+    values: str = "whole",
+    seed: int = 0,
+) -> Instance:
+    """Sizes uniform on min_size..max_size (default: the capacity) and times uniform on 1..max_time.
+
+    `pi1` has unit sizes and `pi2` unit times. `pi3` draws both, and `paper` is another name for it, because the
+    paper's experiment is a grid of such instances. Every parameter enters the seed, so that the cells of a grid are
+    independent samples.
+    """
+    if generator not in GENERATORS:
+        raise unknown("generator", generator, GENERATORS)
+    if values not in VALUES:
+        raise unknown("kind of values", values, VALUES)
+    n, seed = whole(n, "n", most=MAX_JOBS), whole(seed, "seed", least=0)
+    capacity, max_time = positive(capacity, "capacity"), positive(max_time, "max_time")
+    min_size = positive(min_size, "min_size")
+    max_size = capacity if max_size is None else positive(max_size, "max_size")
+    if generator == "pi1":
+        min_size = max_size = 1
+    if generator == "pi2":
+        max_time = 1
+    if not exact(min_size) <= exact(max_size) <= exact(capacity):
+        raise InputError(f"need min_size ≤ max_size ≤ capacity, but they are {min_size}, {max_size} and {capacity}")
+    if max_time < 1:
+        raise InputError(f"max_time must be at least 1, not {max_time}")
+    parts = {"n": n, "D": capacity, "s": min_size, "to": max_size, "t": max_time}
+    parts |= {"M": number(M, "M"), "a": number(alpha, "alpha")}
+    cell = "-".join(f"{key}{float(value):.15g}" for key, value in parts.items()).replace("-to", "..")
+    cell += "" if values == "whole" else f"-{values}"
+    rng = random.Random(f"{cell}/{seed}")
+    sizes = _uniform(rng, n, min_size, max_size, values == "real", "size")
+    times = _uniform(rng, n, 1, max_time, values != "whole", "time")
+    return Instance(sizes, times, capacity, M, alpha, f"{generator}-{cell}-seed{seed}")
+
+
+def _uniform(rng: random.Random, n: int, low: Number, high: Number, real: bool, what: str) -> list[Any]:
+    # Only Random.random() is promised to give the same stream in every Python version.
+    if real and low != high:
+        start, stop = float(low), float(high)
+        return [min(max(round(start + rng.random() * (stop - start), REAL_DECIMALS), start), stop) for _ in range(n)]
+    if low == high:
+        return [low] * n
+    if low != int(low) or high != int(high):
+        raise InputError(f"whole values need whole {what} limits, not {shown(low)} and {shown(high)}")
+    first, span = int(low), int(high) - int(low) + 1
+    return [first + min(int(rng.random() * span), span - 1) for _ in range(n)]

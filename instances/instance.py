@@ -1,0 +1,120 @@
+"""One scheduling problem: the jobs, the kiln and the crew's learning curve."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, JobError, shown
+from .limits import MAX_VALUE, check_job_count
+from .values import Number, in_units, number, positive
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Jobs with sizes and times. The batch in position k takes (M + (1 − M)·k^alpha) times its longest job.
+
+    Sizes are exact decimals. `units` and `room` are the sizes and the capacity as whole numbers on one scale: test
+    whether jobs fit with these, because a sum of floats is not exact.
+    """
+
+    sizes: Sequence[Number]
+    times: Sequence[float]
+    capacity: Number
+    M: float = 1.0
+    alpha: float = 0.0
+    name: str = ""
+    job_names: Sequence[str] | None = None
+    units: tuple[int, ...] = field(init=False, repr=False, compare=False)
+    room: int = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        def put(name: str, value: object) -> None:
+            object.__setattr__(self, name, value)
+
+        sizes, times = _listed(self.sizes, "sizes"), _listed(self.times, "times")
+        if not sizes and not times:
+            raise InputError("there are no jobs: sizes and times are empty")
+        if len(sizes) != len(times):
+            lacking = "time" if len(times) < len(sizes) else "size"
+            raise InputError(
+                f"there are {len(sizes)} sizes but {len(times)} times: "
+                f"the {lacking} of job {min(len(sizes), len(times))} is missing"
+            )
+        if not isinstance(self.name, str):
+            raise InputError(f"name must be text, not {shown(self.name)}")
+        if self.job_names is not None:
+            put("job_names", tuple(map(str, _listed(self.job_names, "job_names"))))
+            if len(self.job_names) != len(sizes):
+                raise InputError(f"there are {len(sizes)} jobs but {len(self.job_names)} job_names")
+        put("capacity", positive(self.capacity, "capacity"))
+        put("M", float(number(self.M, "M")))
+        put("alpha", float(number(self.alpha, "alpha")))
+        if not 0 <= self.M <= 1:
+            raise InputError(f"M must be between 0 and 1, not {self.M}")
+        if self.alpha > 0:
+            raise InputError(f"alpha must be negative, or 0 for no learning, not {self.alpha}")
+        put("sizes", self._checked(sizes, "size"))
+        put("times", tuple(t if isinstance(t, int) and t < 2**53 else float(t) for t in self._checked(times, "time")))
+        units, room = in_units(self.sizes, self.capacity)
+        put("units", units)
+        put("room", room)
+        if max(units) > room:
+            job = next(j for j, size in enumerate(units) if size > room)
+            message = f"size of {self.describe(job)} is {self.sizes[job]}, more than the capacity {self.capacity}"
+            raise JobError(message, "size", job)
+
+    def _checked(self, values: tuple[Any, ...], what: str) -> tuple[Number, ...]:
+        kinds = set(map(type, values))
+        if kinds <= {int, float} and all(1e-20 < value < MAX_VALUE for value in values):
+            return values
+        checked = []
+        for job, value in enumerate(values):
+            try:
+                checked.append(positive(value, f"{what} of {self.describe(job)}"))
+            except InputError as error:
+                raise JobError(str(error), what, job) from None
+        return tuple(checked)
+
+    def describe(self, job: int) -> str:
+        """A job as messages name it: by its name if it has one, else by its 0-based index."""
+        return f"job {shown(self.job_names[job]) if self.job_names else job}"
+
+    @property
+    def n(self) -> int:
+        return len(self.sizes)
+
+    @cached_property
+    def r(self) -> float:
+        """The shortest time over the longest."""
+        return min(self.times) / max(self.times)
+
+    @cached_property
+    def equal_sizes(self) -> bool:
+        return max(self.units) == 1
+
+    @cached_property
+    def equal_times(self) -> bool:
+        return min(self.times) == max(self.times)
+
+    @property
+    def problem(self) -> str:
+        """The paper's problem class: Π1 (equal sizes), Π2 (equal times) or Π3."""
+        return "Π1" if self.equal_sizes else "Π2" if self.equal_times else "Π3"
+
+    def weights(self, count: int) -> NDArray[np.float64]:
+        """The factors of positions 1 to `count`."""
+        return self.M + (1 - self.M) * np.arange(1, count + 1, dtype=np.float64) ** self.alpha
+
+
+def _listed(values: object, what: str) -> tuple[Any, ...]:
+    if values is None:
+        raise InputError(f"{what} is missing")
+    if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a list, not {shown(values)}")
+    listed = tuple(values)
+    check_job_count(len(listed))
+    return listed

@@ -1,0 +1,7 @@
+"""Heuristics, lower bounds and exact solvers. The names below are public; the submodules are not."""
+
+from .modelled import export_model
+from .result import Declined, Result, SolverError, Status
+from .solving import solve
+
+__all__ = ["Declined", "Result", "SolverError", "Status", "export_model", "solve"]

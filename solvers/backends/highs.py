@@ -1,0 +1,144 @@
+"""HiGHS, through highspy."""
+
+import math
+import time
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..levels import Floats
+from ..program import Program, Request
+from ..result import SolverError
+from ..run import STOP_GAP
+
+_OBJECTIVE_SCALE = 1e5
+_Status = highspy.HighsModelStatus
+_STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
+
+
+def solve(program: Program, request: Request) -> float:
+    costs, scale = program.scaled_costs(request.cutoff, _OBJECTIVE_SCALE)
+    highs = _loaded(program, costs, program.offset * scale)
+    highs.resetGlobalScheduler(True)  # HiGHS fixes its thread count at first use.
+    _configure(
+        highs,
+        threads=request.threads,
+        random_seed=request.seed,
+        mip_rel_gap=STOP_GAP / 2,
+        mip_heuristic_run_feasibility_jump=False,
+        time_limit=max(request.deadline - time.monotonic(), 0.001),
+    )
+    if request.start is not None:
+        start = request.start
+        highs.setSolution(len(start), np.array(list(start), np.int32), np.array(list(start.values()), float))
+    failures: list[BaseException] = []
+
+    def improved(event: Any) -> None:
+        try:
+            request.on_solution(event.data_out.mip_solution.tolist())
+        except Exception as error:  # It must not unwind through the solver.
+            failures.append(error)
+
+    def checked(event: Any) -> None:
+        bound = event.data_out.mip_dual_bound / scale
+        event.interrupt(bool(failures) or bound >= request.cutoff or time.monotonic() > request.deadline)
+
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.cbMipInterrupt.subscribe(checked)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    highs.resetGlobalScheduler(True)
+    if failures:
+        raise failures[0]
+    if status == _Status.kInfeasible and request.start is None:
+        return math.inf
+    if status not in _STOPPED:
+        return -math.inf
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        request.on_solution(list(highs.getSolution().col_value))
+    return float(info.mip_dual_bound / scale) if math.isfinite(info.mip_dual_bound) else -math.inf
+
+
+def write(program: Program, path: Path) -> None:
+    """Save the program as LP or MPS, by the path's suffix."""
+    highs = _loaded(program, program.costs, program.offset)
+    for index, name in enumerate(program.names):
+        highs.passColName(index, name)
+    for index, name in enumerate(program.row_names):
+        highs.passRowName(index, name)
+    if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS could not write {path}")
+
+
+class LinearProgram:
+    """An LP with rows `≥ demand` that grows by columns and is solved again from its last basis."""
+
+    def __init__(self, demands: Floats) -> None:
+        self._highs = highspy.Highs()
+        _configure(self._highs, output_flag=False, threads=1, presolve="off", simplex_scale_strategy=0)
+        none = np.zeros(0, np.int32)
+        self._highs.addRows(len(demands), demands, np.full(len(demands), np.inf), 0, none, none, np.zeros(0))
+
+    def add_columns(self, costs: Floats, starts: ArrayLike, rows: ArrayLike, coefficients: ArrayLike) -> None:
+        count, entries = len(costs), np.asarray(coefficients, float)
+        indices = np.asarray(starts, np.int32), np.asarray(rows, np.int32)
+        self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), len(entries), *indices, entries)
+
+    def delete_columns(self, columns: ArrayLike) -> None:
+        indices = np.asarray(columns, np.int32)
+        self._highs.deleteCols(len(indices), indices)
+
+    def set_uppers(self, columns: ArrayLike, uppers: Floats) -> None:
+        self._highs.changeColsBounds(len(uppers), np.asarray(columns, np.int32), np.zeros(len(uppers)), uppers)
+
+    def set_costs(self, columns: ArrayLike, costs: Floats) -> None:
+        self._highs.changeColsCost(len(costs), np.asarray(columns, np.int32), costs)
+
+    def set_ranges(self, rows: ArrayLike, lowers: Floats, uppers: Floats) -> None:
+        self._highs.changeRowsBounds(len(lowers), np.asarray(rows, np.int32), lowers, uppers)
+
+    def solve(self, seconds: float, primal: bool) -> Floats | None:
+        """The row duals, or None if the LP was not solved in time."""
+        highs = self._highs
+        _configure(highs, time_limit=highs.getRunTime() + seconds, simplex_strategy=4 if primal else 1)
+        highs.run()
+        if highs.getModelStatus() not in (_Status.kOptimal, _Status.kTimeLimit):
+            highs.clearSolver()
+            _configure(highs, simplex_strategy=1)
+            highs.run()
+        return np.array(highs.getSolution().row_dual) if highs.getModelStatus() == _Status.kOptimal else None
+
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def reduced_costs(self) -> Floats:
+        return np.array(self._highs.getSolution().col_dual)
+
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue())
+
+
+def _configure(highs: highspy.Highs, **options: Any) -> None:
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+
+
+def _loaded(program: Program, costs: list[float], offset: float) -> highspy.Highs:
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_, model.offset_ = len(costs), len(program.row_names), offset
+    model.col_cost_ = np.array(costs, float)
+    model.col_lower_, model.col_upper_ = np.zeros(len(costs)), np.array(program.uppers, float)
+    model.row_lower_, model.row_upper_ = np.array(program.row_lowers, float), np.array(program.row_uppers, float)
+    kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+    model.integrality_ = [kinds[integer] for integer in program.integers]
+    matrix = model.a_matrix_
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.start_, matrix.index_, matrix.value_ = program.row_starts, program.columns, program.coefficients
+    highs = highspy.Highs()
+    _configure(highs, output_flag=False)
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model")
+    return highs

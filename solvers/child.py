@@ -1,0 +1,141 @@
+"""A reusable Python process that can be stopped at any moment and never outlives its parent.
+
+Calls and replies are pickled over the child's standard streams. Unlike multiprocessing, this does not import the
+caller's main script again, and a child may have children of its own.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import IO, Any, Literal
+
+import psutil
+
+# Numerical libraries would otherwise start a thread for every core.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_BOOT = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
+# Waits for the parent's end of a pipe to close, then kills the child's process group. Being a process of its own,
+# it works even when the child is stuck in compiled code and the parent died by SIGKILL.
+_GUARD = "read _; kill -KILL 0"
+
+
+@dataclass(frozen=True)
+class Message:
+    """`report` is news from a call in progress. `returned` and `raised` end a call; `died` ends the child."""
+
+    child: "Child"
+    kind: Literal["report", "returned", "raised", "died"]
+    value: Any = None
+
+
+class Child:
+    """Each message from the child is put into `inbox`, which several children may share."""
+
+    def __init__(self, inbox: "queue.SimpleQueue[Message]") -> None:
+        self.inbox = inbox
+        self.owner = os.getpid()
+        lifeline, self._lifeline = os.pipe() if os.name == "posix" else (-1, -1)
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _BOOT, str(lifeline), *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            pass_fds=(lifeline,) if lifeline >= 0 else (),
+            start_new_session=True,
+        )
+        if lifeline >= 0:
+            os.close(lifeline)
+        self.pid = self._process.pid
+        self._killed = False
+        self._ending = threading.Lock()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def call(self, function: Callable[..., object], *arguments: object) -> None:
+        """Start `function(report, *arguments)` in the child. `report(value)` sends news back."""
+        assert self._process.stdin
+        with contextlib.suppress(OSError, ValueError):  # A dead child announces itself in the inbox.
+            _send(self._process.stdin, (function, arguments))
+
+    @property
+    def alive(self) -> bool:
+        return not self._killed and self._process.poll() is None
+
+    def kill(self) -> int:
+        """End the child and everything it started. Returns its exit code."""
+        with self._ending:
+            if not self._killed:
+                self._killed = True
+                kill_all(descendants(self.pid) if self._process.returncode is None else [])
+                if self._lifeline >= 0:
+                    with contextlib.suppress(OSError):
+                        os.killpg(self.pid, signal.SIGKILL)
+                    os.close(self._lifeline)
+                self._process.kill()
+                assert self._process.stdin
+                with contextlib.suppress(OSError):
+                    self._process.stdin.close()
+        return self._process.wait()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as replies, contextlib.suppress(Exception):
+            while True:
+                kind, value = pickle.load(replies)
+                self.inbox.put(Message(self, kind, value))
+        self.inbox.put(Message(self, "died"))
+
+
+def descendants(pid: int) -> list[psutil.Process]:
+    try:
+        return psutil.Process(pid).children(recursive=True)
+    except psutil.Error:
+        return []
+
+
+def kill_all(processes: list[psutil.Process]) -> None:
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
+
+
+def serve(lifeline: int) -> None:
+    """The child's main loop."""
+    calls, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # Whatever a solver reads or prints must not touch the two channels.
+    null = os.open(os.devnull, os.O_RDWR)
+    os.dup2(null, 0)
+    os.dup2(null, 1)
+    if lifeline >= 0:
+        subprocess.Popen(["/bin/sh", "-c", _GUARD], stdin=lifeline, stderr=null)
+        os.close(lifeline)
+    sending = threading.Lock()
+
+    def reply(kind: str, value: object) -> None:
+        with sending:
+            try:
+                _send(replies, (kind, value))
+            except OSError:
+                os._exit(1)
+
+    while True:
+        try:
+            function, arguments = pickle.load(calls)
+        except (EOFError, pickle.UnpicklingError):
+            os._exit(0)
+        try:
+            reply("returned", function(lambda value: reply("report", value), *arguments))
+        except Exception as error:
+            ours = type(error).__module__.startswith(__name__.partition(".")[0])
+            reply("raised", error if ours else RuntimeError(f"{type(error).__name__}: {error}"))
+
+
+def _send(stream: IO[bytes], value: object) -> None:
+    stream.write(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
+    stream.flush()

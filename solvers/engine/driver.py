@@ -1,0 +1,61 @@
+"""The part of `exact` that runs in a helper process: it picks the cores to search, and reports what they prove."""
+
+import math
+import time
+
+import numpy as np
+
+from ..levels import Ints
+from ..run import Run
+from . import rounding
+from .core import Core, Pattern
+from .greedy import best_filling
+from .ledger import Ledger
+from .search import search
+
+_REPORT_SECONDS = 0.25
+
+
+def improve(run: Run, low: Ints, seed: int, board: str | None, share: float) -> None:
+    """`board` names a file with the best makespan of all the searches, which is 0 once they may stop.
+
+    If the instance has to be rounded, this leaves all but `share` of the time to the caller.
+    """
+    levels = run.levels
+    shared = np.memmap(board, np.float64, "r") if board else np.array([math.inf])
+    with run.building():
+        relaxation = rounding.relaxed(levels)
+    if relaxation and relaxation[1]:
+        return _search(run, relaxation[0], low, seed, shared, run.deadline, proves=True)
+    core = rounding.for_filling(levels)
+    run.offer_packing(core.packing(best_filling(core, run.lower_bound, seed)))
+    end = time.monotonic() + share * run.remaining
+    if relaxation and not run.over:
+        _search(run, relaxation[0], low, seed, shared, (time.monotonic() + end) / 2, proves=True)
+    if not run.over:
+        core = rounding.restricted(levels)
+        _search(run, core, core.fixed_profile.clip(1), seed, shared, end, proves=False)
+    if not run.over and not relaxation:
+        run.explain("there are too many distinct jobs for the LP, so the bound comes from their load alone")
+
+
+def _search(run: Run, core: Core, low: Ints, seed: int, shared: np.ndarray, deadline: float, proves: bool) -> None:
+    def offer(patterns: list[Pattern]) -> None:
+        run.offer_packing(rounding.mended(run.levels, core.packing(patterns)))
+
+    ledger = Ledger(core, run.makespan if proves else math.inf, offer)
+    due = 0.0
+
+    def on_step() -> bool:
+        nonlocal due
+        best = float(shared[0])
+        if proves and best:
+            ledger.best = min(ledger.best, best)
+        if proves and (start := time.monotonic()) > due:
+            run.prove(ledger.bound())
+            due = start + max(_REPORT_SECONDS, 20 * (time.monotonic() - start))
+        return run.closed or not best
+
+    search(ledger, low, best_filling(core, run.lower_bound, seed), deadline, seed, on_step)
+    if proves:
+        run.prove(ledger.bound())

@@ -1,0 +1,91 @@
+"""Cores of a size that the LP can handle, for instances with very fine sizes or very many distinct times.
+
+Rounding sizes down relaxes the problem: its bounds hold, but its packings may need mending. Rounding sizes or times
+up restricts it: its packings hold, but its bounds say nothing.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..bounds import rounded_down
+from ..levels import Levels, Packing
+from .core import Core
+
+_MAX_TYPES = 2500
+_MAX_TABLE = 2_500_000  # Cells of the knapsack table.
+_COARSEST = 200
+_FILLING_GRID = 2**16
+
+
+def tractable(core: Core) -> bool:
+    if len(core) > _MAX_TYPES or core.room > _MAX_TABLE:
+        return False
+    lots = np.log2(np.minimum(core.demand, core.room // core.size)).astype(np.int64) + 1
+    return int(lots.sum()) * core.room <= _MAX_TABLE
+
+
+def for_filling(levels: Levels) -> Core:
+    return _restricted(levels, _FILLING_GRID)
+
+
+def relaxed(levels: Levels) -> tuple[Core, bool] | None:
+    """The finest tractable relaxation, and whether it is the instance itself."""
+    instance = levels.instance
+    for grid in _grids(levels):
+        sizes, room = rounded_down(instance, grid)
+        if tractable(core := Core(levels, sizes.tolist(), room)):
+            return core, min(instance.room, sum(instance.units)) <= grid
+    return None
+
+
+def restricted(levels: Levels) -> Core:
+    """A tractable restriction: sizes rounded up, and if that is not enough, neighbouring times merged."""
+    for grid in _grids(levels):
+        if tractable(core := _restricted(levels, grid)):
+            return core
+    grid = min(levels.instance.room, _COARSEST)
+    groups = max(_MAX_TYPES // grid, 1)
+    group = (levels.jobs_through - 1) * groups // levels.n
+    merged = levels.times[np.searchsorted(group, group)][levels.level_of]
+    return _restricted(Levels(replace(levels.instance, times=merged.tolist())), grid)
+
+
+def mended(levels: Levels, packing: Packing) -> list[list[int]]:
+    """A true packing from one of a relaxation: jobs that overflow or were left out go wherever they first fit."""
+    sizes, room, level_of = levels.instance.units, levels.instance.room, levels.level_of.tolist()
+    batches, free = [], []
+    for batch in sorted(packing, key=lambda jobs: min(level_of[job] for job in jobs)):
+        kept, space = sorted(batch, key=lambda job: (level_of[job], -sizes[job])), room - sum(sizes[job] for job in batch)
+        while space < 0:
+            space += sizes[kept.pop()]
+        batches.append(kept)
+        free.append(space)
+    placed = {job for batch in batches for job in batch}
+    for job in levels.order.tolist():
+        if job not in placed:
+            at = next((at for at, space in enumerate(free) if space >= sizes[job]), len(free))
+            if at == len(free):
+                batches.append([])
+                free.append(room)
+            batches[at].append(job)
+            free[at] -= sizes[job]
+    return batches
+
+
+def _grids(levels: Levels) -> list[int]:
+    """The grids to try, finest first."""
+    if len(levels) > _MAX_TYPES:
+        return []
+    grids = [min(levels.instance.room, sum(levels.instance.units), _MAX_TABLE // min(levels.n, 20))]
+    while grids[-1] > _COARSEST:
+        grids.append(max(grids[-1] // 2, _COARSEST))
+    return grids
+
+
+def _restricted(levels: Levels, grid: int) -> Core:
+    instance = levels.instance
+    room = min(instance.room, sum(instance.units))
+    if room <= grid:
+        return Core(levels, instance.units, room)
+    return Core(levels, [-(-size * grid // room) for size in instance.units], grid)

@@ -1,0 +1,48 @@
+"""The search on one core: the tree and the closing methods in turn, each with more time than before."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ..levels import Ints
+from .box import Box
+from .closing import Closer
+from .core import Pattern
+from .ledger import Ledger, Node
+from .master import Master
+from .tree import Tree
+
+_FIRST_TURN = 0.6
+
+
+def search(
+    ledger: Ledger, low: Ints, start: list[Pattern], deadline: float, seed: int, on_step: Callable[[], bool]
+) -> None:
+    """Search all profiles from `low` up. `on_step` is called between steps, and ends the search by returning True."""
+    core, levels = ledger.core, ledger.levels
+    first: int | None = levels.best_count(ledger.found(start))[0]
+    box = Box.above(levels, np.maximum(low, core.fixed_profile))
+    counts = np.arange(box.low[-1], levels.n + 1)
+    if len(counts) * len(levels) > 10**7:
+        bounds = np.full(len(counts), levels.best_count(box.low)[1])
+    else:
+        bounds = levels.costs(box.low, counts)
+    ledger.push(Node(box, counts, bounds, box.low))
+    master = Master(core, start, deadline)
+    tree = Tree(ledger, master, seed)
+    closer = None
+    seconds = _FIRST_TURN / (1 + 3 * (seed % 2))  # Searches that run side by side should differ.
+    while True:
+        pause = time.monotonic() + seconds
+        while time.monotonic() < pause:
+            if not tree.step(first) or on_step() or time.monotonic() >= deadline:
+                return
+            first = None
+        closer = closer or Closer(ledger, master, tree, seed)
+        # A closing turn starts afresh, so the last one gets all the time left.
+        now = time.monotonic()
+        closer.close(deadline if now + 4 * seconds > deadline else now + seconds)
+        seconds *= 2
+        if on_step() or not ledger.nodes() or time.monotonic() >= deadline:
+            return

@@ -1,0 +1,95 @@
+"""First fit and best fit on whole-number sizes."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from heapq import heappop, heappush
+from itertools import pairwise
+
+import numpy as np
+
+from ...instances import Instance
+from ..levels import Ints
+
+
+def first_fit(instance: Instance, order: Ints) -> list[tuple[int, ...]]:
+    """Put each job, in the order given, into the first batch with room. O(n log n).
+
+    A binary tree over the batches holds the most free space under each node. This packs exactly as the paper's
+    rule, which fills one batch at a time by scanning all the remaining jobs.
+    """
+    room = instance.room
+    # At most one batch of a first-fit packing is half empty.
+    leaves = 1 << min(instance.n, 2 * sum(instance.units) // room + 1).bit_length()
+    free = [room] * (2 * leaves)
+    # The batch for a given size never moves left, so the last one is the first to try.
+    last_used: dict[int, int] = {}
+    chosen = []
+    for size in _sizes(instance, order):
+        node = last_used.get(size, leaves)
+        if free[node] < size:
+            node = 1
+            while node < leaves:
+                node += node
+                if free[node] < size:
+                    node += 1
+            last_used[size] = node
+        chosen.append(node)
+        most = free[node] = free[node] - size
+        while node > 1:
+            if free[node ^ 1] > most:
+                most = free[node ^ 1]
+            node >>= 1
+            if free[node] == most:
+                break
+            free[node] = most
+    return _grouped(order, chosen)
+
+
+def best_fit(instance: Instance, order: Ints) -> list[tuple[int, ...]]:
+    """Put each job, in the order given, into the fullest batch with room; the earliest of them on a tie."""
+    spaces: list[int] = []
+    batches_with: dict[int, list[int]] = {}
+    chosen, opened = [], 0
+    for size in _sizes(instance, order):
+        at = bisect_left(spaces, size)
+        if at == len(spaces):
+            space, batch, opened = instance.room, opened, opened + 1
+        else:
+            space = spaces[at]
+            batch = heappop(batches_with[space])
+            if not batches_with[space]:
+                del batches_with[space], spaces[at]
+        chosen.append(batch)
+        space -= size
+        if space not in batches_with:
+            spaces.insert(bisect_left(spaces, space), space)
+        heappush(batches_with.setdefault(space, []), batch)
+    return _grouped(order, chosen)
+
+
+def by_size(instance: Instance) -> Ints:
+    """Largest first, ties in input order."""
+    return np.argsort(-_units(instance), kind="stable")
+
+
+def by_time(instance: Instance, ties: Ints | None = None) -> Ints:
+    """Longest first, ties in the order given, or in input order."""
+    order = np.arange(instance.n) if ties is None else ties
+    return order[np.argsort(-np.array(instance.times, float)[order], kind="stable")]
+
+
+def _units(instance: Instance) -> Ints:
+    return np.array(instance.units, np.int64 if instance.room < 2**63 else object)
+
+
+def _sizes(instance: Instance, order: Ints) -> list[int]:
+    sizes: list[int] = _units(instance)[order].tolist()
+    return sizes
+
+
+def _grouped(order: Ints, labels: Sequence[int]) -> list[tuple[int, ...]]:
+    keys = np.array(labels)
+    by_batch = np.argsort(keys, kind="stable")
+    jobs = tuple(order[by_batch].tolist())
+    ends = [0, *(np.flatnonzero(np.diff(keys[by_batch])) + 1).tolist(), len(jobs)]
+    return [jobs[start:end] for start, end in pairwise(ends)]

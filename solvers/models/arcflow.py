@@ -1,0 +1,138 @@
+"""The plain arc-flow model, the baseline for `exact`: a graph for each distinct time, a MIP for each batch count.
+
+A level's graph has the loads as nodes. An arc adds one job size, with sizes in decreasing order along a path, and a
+path from load 0 is a batch of that level.
+
+    minimise    cost(N, K)
+    flow        no more leaves a load than enters it
+    cover       for each size and level, the arcs of that size down to the level carry at least its jobs down to it
+    open        the paths of level l number at most N_l − N_(l−1)
+
+Counts K are taken in order of their lower bound, and skipped once that bound reaches the best makespan.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..backends import highs
+from ..bounds import bound_profile
+from ..heuristics.paper import fflpt
+from ..levels import Ints, Levels, Packing
+from ..program import Program, Request, Values
+from ..run import Run
+from .flows import paths, profile_variables
+
+MAX_ARCS = 1_000_000
+_Node = tuple[int, int]
+_Graph = list[tuple[int, int]]
+
+
+@dataclass
+class Model:
+    levels: Levels
+    program: Program
+    leaving: dict[_Node, list[tuple[int, _Node, int]]]
+
+    def start(self, packing: Packing) -> dict[int, float]:
+        """The flows of a packing."""
+        flows: dict[int, float] = {arc[0]: 0.0 for arcs in self.leaving.values() for arc in arcs}
+        for batch, level in zip(packing, self.levels.batch_levels(packing).tolist(), strict=True):
+            node = (level, 0)
+            for size in sorted((self.levels.instance.units[job] for job in batch), reverse=True):
+                variable, node, _ = next(arc for arc in self.leaving[node] if arc[2] == size)
+                flows[variable] += 1
+        return flows
+
+    def packing(self, values: Values) -> Packing:
+        """Each place for a size goes to the longest job of that size still waiting."""
+        waiting = defaultdict(list)
+        for job in self.levels.order[::-1].tolist():
+            waiting[self.levels.instance.units[job]].append(job)
+        found = paths(self.leaving, [(level, 0) for level in range(len(self.levels))], values)
+        batches = ([waiting[size].pop() for size in sizes if waiting[size]] for sizes in found)
+        return [batch for batch in batches if batch]
+
+
+def solve(run: Run, seed: int = 0) -> None:
+    levels = run.levels
+    low = bound_profile(levels)
+    with run.building():
+        graphs = _graphs(levels)
+    if graphs is None:
+        return run.explain(f"the model would have over {MAX_ARCS:,} arcs, so this is the starting schedule; use exact")
+    counts = np.arange(low[-1], levels.n + 1)
+    bounds = levels.costs(low, counts)
+    best: Packing = fflpt(run.instance)
+
+    def consider(values: Values) -> None:
+        nonlocal best
+        packing = model.packing(values)
+        if run.offer_packing(packing):
+            best = packing
+
+    for index in np.argsort(bounds, kind="stable").tolist():
+        if run.over or bounds[index] >= run.cutoff:
+            break
+        count = int(counts[index])
+        with run.building():
+            model = build(levels, graphs, low, count)
+        start = model.start(best) if len(best) <= count else None
+        bound = highs.solve(model.program, Request(run.deadline, run.makespan, consider, start, run.threads, seed))
+        bounds[index] = max(bounds[index], bound)
+        run.prove(min(bounds.min(), run.makespan))
+
+
+def build(levels: Levels, graphs: list[_Graph], low: Ints, count: int) -> Model:
+    program = Program()
+    extras = profile_variables(program, levels, low, np.minimum(levels.jobs_through, count), count)
+    jobs = Counter(zip(levels.level_of.tolist(), levels.instance.units, strict=True))
+    totals = Counter(levels.instance.units)
+    leaving: dict[_Node, list[tuple[int, _Node, int]]] = defaultdict(list)
+    carried: dict[int, int] = {}
+    opened: list[tuple[int, float]] = []
+    for level, graph in enumerate(graphs):
+        balance: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        places: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        for load, size in graph:
+            arc = program.variable(f"arc_{level}_{load}_{size}", count)
+            leaving[level, load].append((arc, (level, load + size), size))
+            balance[load].append((arc, -1))
+            balance[load + size].append((arc, 1))
+            places[size].append((arc, 1))
+        for load, terms in balance.items():
+            if load and (level, load) in leaving:
+                program.constrain(f"flow_{level}_{load}", terms, lower=0)
+        for size, terms in places.items():
+            before = [(carried[size], 1.0)] if size in carried else []
+            carried[size] = program.variable(f"carry_{level}_{size}", totals[size], integer=False)
+            program.constrain(f"cover_{level}_{size}", [*terms, *before, (carried[size], -1)], lower=jobs[level, size])
+        here = [(extras[level], 1.0), *opened, *balance[0]]
+        program.constrain(f"open_{level}", here, lower=float(low[level - 1] * (level > 0) - low[level]))
+        opened = [(extras[level], -1.0)]
+    return Model(levels, program, dict(leaving))
+
+
+def _graphs(levels: Levels) -> list[_Graph] | None:
+    """For each level, the arcs (load, size) over the jobs of that level or shorter. None if there are too many."""
+    units, room = levels.instance.units, levels.instance.room
+    available = Counter(units)
+    graphs, spare, first = [], MAX_ARCS, 0
+    for last in levels.jobs_through.tolist():
+        loads, arcs = {0}, []
+        for size in sorted(+available, reverse=True):
+            tails, fresh = set(), loads
+            for _ in range(min(available[size], room // size)):
+                fresh = {load for load in fresh if load + size <= room} - tails
+                tails |= fresh
+                fresh = {load + size for load in fresh}
+                if len(arcs) + len(tails) > spare:
+                    return None
+            loads |= {load + size for load in tails}
+            arcs += [(load, size) for load in sorted(tails)]
+        graphs.append(arcs)
+        spare -= len(arcs)
+        available.subtract(units[job] for job in levels.order[first:last].tolist())
+        first = last
+    return graphs

@@ -1,0 +1,51 @@
+"""What a solver returns."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ..instances.schedule import Batches
+
+OPTIMALITY_GAP = 1e-6
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  # The relative gap is at most OPTIMALITY_GAP.
+    FEASIBLE = "feasible"  # A valid schedule, not proven optimal.
+    DECLINED = "declined"  # The solver does not take this instance; `reason` says why.
+    UNAVAILABLE = "unavailable"  # The solver is not installed; `reason` says how to get it.
+
+
+class SolverError(RuntimeError):
+    """A solver failed, or contradicted itself."""
+
+
+class Declined(Exception):
+    """Raised by a solver that does not take an instance. The message is the reason."""
+
+
+class Unavailable(Exception):
+    """Raised by a solver that is not installed. The message says how to get it."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """A schedule and what is proven about it. Without a schedule, `batches` is empty and `makespan` is infinite."""
+
+    solver: str
+    status: Status
+    batches: Batches
+    makespan: float
+    lower_bound: float
+    seconds: float
+    build_seconds: float = 0.0
+    reason: str = ""
+
+    @property
+    def gap(self) -> float:
+        """The share of the makespan that is not proven necessary."""
+        return relative_gap(self.makespan, self.lower_bound)
+
+
+def relative_gap(makespan: float, lower_bound: float) -> float:
+    return (makespan - lower_bound) / makespan if math.isfinite(makespan) else math.inf

@@ -1,0 +1,110 @@
+"""One solver at work on one instance: its limits, its best schedule and its best bound."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..instances import Instance
+from ..instances.schedule import Batches, makespan, validate
+from .levels import Levels
+from .result import OPTIMALITY_GAP, SolverError, relative_gap
+from .splitting import best_split
+
+# Searches stop well inside the gap that counts as optimal.
+STOP_GAP = OPTIMALITY_GAP / 10
+
+
+@dataclass(frozen=True)
+class Progress:
+    """News from a run. `batches` is empty unless the schedule improved."""
+
+    batches: Batches
+    lower_bound: float
+    build_seconds: float = 0.0
+    reason: str = ""
+
+
+@dataclass
+class Run:
+    """Solvers `offer` schedules and `prove` bounds here. `deadline` is on the clock of time.monotonic."""
+
+    instance: Instance
+    deadline: float = math.inf
+    threads: int = 1
+    listener: Callable[[Progress], object] = lambda progress: None
+    batches: Batches = ()
+    makespan: float = math.inf
+    lower_bound: float = 0.0
+    build_seconds: float = field(default=0.0, init=False)
+    reason: str = field(default="", init=False)
+
+    @cached_property
+    def levels(self) -> Levels:
+        return Levels(self.instance)
+
+    @property
+    def remaining(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def cutoff(self) -> float:
+        """Anything with a lower bound this high cannot usefully improve the schedule."""
+        return self.makespan * (1 - STOP_GAP)
+
+    @property
+    def closed(self) -> bool:
+        return relative_gap(self.makespan, self.lower_bound) <= STOP_GAP * 1.001
+
+    @property
+    def over(self) -> bool:
+        return self.closed or not self.remaining
+
+    def offer(self, batches: Iterable[Iterable[int]]) -> bool:
+        """Validate a schedule, and keep it if it is the best so far."""
+        schedule = validate(self.instance, batches)
+        value = makespan(self.instance, schedule)
+        if value >= self.makespan:
+            return False
+        self.batches, self.makespan = schedule, value
+        self._changed(schedule)
+        return True
+
+    def offer_packing(self, packing: Sequence[Sequence[int]]) -> bool:
+        """Offer the best schedule that ordering and splitting can make of these batches."""
+        return self.offer(best_split(self.levels, packing))
+
+    def prove(self, lower_bound: float) -> None:
+        if lower_bound > self.lower_bound:
+            self.lower_bound = float(lower_bound)
+            self._changed(())
+
+    def explain(self, reason: str) -> None:
+        """Record why the run fell short of a proof."""
+        self.reason = reason
+        self.listener(Progress((), self.lower_bound, reason=reason))
+
+    def absorb(self, progress: Progress) -> None:
+        """Take in news from a helper process."""
+        if progress.batches:
+            self.offer(progress.batches)
+        self.prove(progress.lower_bound)
+        self.build_seconds += progress.build_seconds
+        self.reason = progress.reason or self.reason
+
+    @contextmanager
+    def building(self) -> Iterator[None]:
+        """Count the time inside as model building."""
+        start = time.perf_counter()
+        yield
+        spent = time.perf_counter() - start
+        self.build_seconds += spent
+        self.listener(Progress((), self.lower_bound, spent))
+
+    def _changed(self, batches: Batches) -> None:
+        if self.lower_bound > self.makespan * (1 + OPTIMALITY_GAP):
+            raise SolverError(f"the lower bound {self.lower_bound} exceeds the makespan {self.makespan} of a schedule")
+        self.lower_bound = min(self.lower_bound, self.makespan)
+        self.listener(Progress(batches, self.lower_bound))

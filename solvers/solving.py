@@ -1,0 +1,66 @@
+"""`solve`: any solver, one kind of result."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..instances import InputError, Instance
+from ..instances.errors import shown
+from ..instances.values import positive, whole
+from .bounds import load_profile, lower_bound
+from .registry import Heuristic, Solver, find
+from .result import OPTIMALITY_GAP, Declined, Result, Status, Unavailable, relative_gap
+from .run import Progress, Run
+
+DEFAULT_TIME_LIMIT = 10.0
+MAX_THREADS = 256
+
+
+def solve(
+    instance: Instance,
+    solver: str | Heuristic = "exact",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    threads: int = 1,
+    **options: Any,
+) -> Result:
+    """Schedule the instance with the named solver, or with a function that takes it and returns batches.
+
+    An exact solver returns its best schedule and a valid bound after `time_limit` seconds; None is no limit. A
+    heuristic runs to its end, and its `lower_bound` is the simple load bound.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance must be an Instance, not {shown(instance)}")
+    seconds = math.inf if time_limit in (None, math.inf) else float(positive(time_limit, "time_limit"))
+    found = find(solver)
+    found.check_options(options)
+    return execute(instance, found, seconds, whole(threads, "threads", most=MAX_THREADS), options)
+
+
+def execute(
+    instance: Instance,
+    solver: Solver,
+    seconds: float,
+    threads: int,
+    options: Mapping[str, Any],
+    listener: Callable[[Progress], object] = lambda progress: None,
+    on_finish: Callable[[], object] = lambda: None,
+) -> Result:
+    """`listener` hears an exact solver's progress. `on_finish` is called when the solver's clock stops."""
+    start = time.perf_counter()
+    run = Run(instance, time.monotonic() + seconds, threads)
+    if solver.exact:
+        run.listener = listener
+    try:
+        solver.work(run, **options)
+    except (Declined, Unavailable) as refusal:
+        on_finish()
+        status = Status.DECLINED if isinstance(refusal, Declined) else Status.UNAVAILABLE
+        return Result(solver.name, status, (), math.inf, 0.0, time.perf_counter() - start, reason=str(refusal))
+    spent = time.perf_counter() - start
+    on_finish()
+    if not run.lower_bound:
+        run.prove(lower_bound(run.levels, load_profile(run.levels)))
+    proven = relative_gap(run.makespan, run.lower_bound) <= OPTIMALITY_GAP
+    status, reason = (Status.OPTIMAL, "") if proven else (Status.FEASIBLE, run.reason)
+    return Result(solver.name, status, run.batches, run.makespan, run.lower_bound, spent, run.build_seconds, reason)

@@ -1,0 +1,70 @@
+"""Instances and small tools that several test files use."""
+
+import json
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+from kilnbench.instances import Instance, read_all
+from kilnbench.solvers import solve
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+PUBLIC = ROOT.parent / "shared" / "public"
+needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public benchmark files are not here")
+
+
+def reference(name):
+    """Each reference instance with its line of recorded values."""
+    path = DATA / f"{name}.jsonl"
+    return list(zip(read_all(path), map(json.loads, path.read_text().splitlines()), strict=True))
+
+
+def random_instance(seed, fewest=1, most=9, capacities=(4, 7, 10, 12, 20, 50), equal_sizes=False):
+    rng = random.Random(seed)
+    n, capacity = rng.randint(fewest, most), rng.choice(capacities)
+    low, high = rng.choice([(1, capacity), (1, capacity // 2 + 1), (capacity // 5 + 1, capacity * 3 // 5 + 1)])
+    sizes = [rng.randint(low, high) for _ in range(n)]
+    time = rng.choice(
+        [
+            lambda: rng.randint(1, 3),
+            lambda: rng.randint(1, 10),
+            lambda: round(rng.uniform(1, 10), 3),
+            lambda: rng.choice([1, 100, 10_000]),
+        ]
+    )
+    M, alpha = rng.choice([0, 0.1, 0.5, 0.9, 1]), rng.choice([0, -0.1, -0.5, -0.9, -2])
+    return Instance([sizes[0]] * n if equal_sizes else sizes, [time() for _ in range(n)], capacity, M, alpha)
+
+
+def instances(**shape):
+    return st.integers(0, 10**9).map(lambda seed: random_instance(seed, **shape))
+
+
+def optimum(instance):
+    return solve(instance, "brute", time_limit=None).makespan
+
+
+def fewest_batches(instance, jobs=None):
+    sizes = [instance.sizes[job] for job in jobs] if jobs is not None else instance.sizes
+    return round(optimum(replace(instance, sizes=sizes, times=[1] * len(sizes), M=1)))
+
+
+def all_packings(instance):
+    """Every partition of the jobs into batches that fit."""
+    packings = [[]]
+    for job, size in enumerate(instance.units):
+        packings = [
+            [*packing[:at], [*batch, job], *packing[at + 1 :]]
+            for packing in packings
+            for at, batch in enumerate([*packing, []])
+            if sum(instance.units[other] for other in batch) + size <= instance.room
+        ]
+    return packings
+
+
+def close(value):
+    return pytest.approx(value, rel=1e-6)

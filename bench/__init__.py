@@ -1,0 +1,45 @@
+"""Suites, the runner, the result store, the audit and the command line. Only `run_suite` is public."""
+
+import os
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["run_suite"]
+
+
+def run_suite(
+    suite: str | os.PathLike[str] = "quick",
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    time_limit: float | None = None,
+    seeds: int | None = None,
+    scheduler: str | None = None,
+) -> "pd.DataFrame":
+    """Run a built-in suite or a TOML file, and return the rows of results.csv.
+
+    With `out`, the results and the report are kept in that folder, and a second call resumes. Raises SolverError if
+    exact solvers contradict each other.
+    """
+    # Imported here so that `kilnbench --help`, which passes through this package, appears at once.
+    import tempfile
+    from pathlib import Path
+
+    from ..reports.publishing import write_report
+    from ..solvers import SolverError
+    from .findings import load_findings
+    from .runner import run
+    from .suites.loading import Overrides, load_suite
+
+    loaded = load_suite(suite, Overrides(time_limit=time_limit, seeds=seeds))
+    with tempfile.TemporaryDirectory(prefix="kilnbench-") as scratch:
+        folder = Path(scratch if out is None else out)
+        run(loaded, folder, workers, scheduler)
+        findings = load_findings(folder)
+    if out is not None:
+        write_report(findings, folder)
+    if findings.contradictions:
+        raise SolverError("\n".join(findings.contradictions))
+    return findings.table

@@ -49,6 +49,11 @@ def lower_bound(levels: Levels, profile: Ints) -> float:
     return levels.best_count(profile)[1]
 
 
+def load_bound(levels: Levels) -> float:
+    """The simplest bound on the makespan: as if jobs could be cut to fill every batch."""
+    return lower_bound(levels, load_profile(levels))
+
+
 def dual_feasible(sizes: Ints, room: int) -> Iterator[tuple[Ints, int]]:
     """Weights for the distinct, increasing `sizes`, each with the most that one batch can weigh."""
     yield sizes, room

@@ -12,6 +12,7 @@ import signal
 import subprocess
 import sys
 import threading
+import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any, Literal
@@ -20,10 +21,14 @@ import psutil
 
 # Numerical libraries would otherwise start a thread for every core.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_BOOT = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
-# Waits for the parent's end of a pipe to close, then kills the child's process group. Being a process of its own,
-# it works even when the child is stuck in compiled code and the parent died by SIGKILL.
-_GUARD = "read _; kill -KILL 0"
+_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+# The guard waits for its input to close, as it does even if the parent dies by SIGKILL. Then it kills the child's
+# process group ($1) and, on Linux, whatever left that group but still carries the child's mark ($2).
+_GUARD = """
+read _
+kill -KILL "-$1"
+for file in $(grep -lsF "$2" /proc/[0-9]*/environ); do file=${file#/proc/}; kill -KILL "${file%/environ}"; done
+"""
 
 
 @dataclass(frozen=True)
@@ -41,18 +46,24 @@ class Child:
     def __init__(self, inbox: "queue.SimpleQueue[Message]") -> None:
         self.inbox = inbox
         self.owner = os.getpid()
-        lifeline, self._lifeline = os.pipe() if os.name == "posix" else (-1, -1)
+        mark = f"KILNBENCH_CHILD_{uuid.uuid4().hex}"
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT, str(lifeline), *map(str, sys.path)],
+            [sys.executable, "-c", _BOOT, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
-            pass_fds=(lifeline,) if lifeline >= 0 else (),
+            env=os.environ | _ONE_THREAD | {mark: "1"},
             start_new_session=True,
         )
-        if lifeline >= 0:
-            os.close(lifeline)
         self.pid = self._process.pid
+        self._guard = None
+        if os.name == "posix":
+            self._guard = subprocess.Popen(
+                ["/bin/sh", "-c", _GUARD, "kilnbench-guard", str(self.pid), mark],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
         self._killed = False
         self._ending = threading.Lock()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -72,16 +83,24 @@ class Child:
         with self._ending:
             if not self._killed:
                 self._killed = True
-                kill_all(descendants(self.pid) if self._process.returncode is None else [])
-                if self._lifeline >= 0:
-                    with contextlib.suppress(OSError):
-                        os.killpg(self.pid, signal.SIGKILL)
-                    os.close(self._lifeline)
+                for process in descendants(self.pid) if self._process.returncode is None else []:
+                    with contextlib.suppress(psutil.Error):
+                        process.kill()
                 self._process.kill()
+                if self._guard:
+                    self._guard.communicate(b"\n")
                 assert self._process.stdin
                 with contextlib.suppress(OSError):
                     self._process.stdin.close()
         return self._process.wait()
+
+    def obituary(self) -> str:
+        """How a child that died ended."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(0.5)
+        code = self.kill()
+        how = f"by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"with exit code {code}"
+        return f"the solver's process ended {how}"
 
     def _listen(self) -> None:
         assert self._process.stdout
@@ -99,22 +118,13 @@ def descendants(pid: int) -> list[psutil.Process]:
         return []
 
 
-def kill_all(processes: list[psutil.Process]) -> None:
-    for process in processes:
-        with contextlib.suppress(psutil.Error):
-            process.kill()
-
-
-def serve(lifeline: int) -> None:
+def serve() -> None:
     """The child's main loop."""
     calls, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Whatever a solver reads or prints must not touch the two channels.
     null = os.open(os.devnull, os.O_RDWR)
     os.dup2(null, 0)
     os.dup2(null, 1)
-    if lifeline >= 0:
-        subprocess.Popen(["/bin/sh", "-c", _GUARD], stdin=lifeline, stderr=null)
-        os.close(lifeline)
     sending = threading.Lock()
 
     def reply(kind: str, value: object) -> None:

@@ -43,7 +43,8 @@ def delegate(run: Run, searches: Sequence[Search]) -> None:
     if not run.remaining:
         return
     give_up = run.deadline + 0.15 + min(0.03 * run.remaining, 2.0)
-    start = replace(run, listener=print)
+    start = Run(run.instance, run.deadline, run.threads, batches=run.batches, makespan=run.makespan)
+    start.lower_bound = run.lower_bound
     with _borrowed([search.library for search in searches]) as (busy, inbox):
         for helper, search in zip(busy, searches, strict=True):
             helper.call(_search, search, start)
@@ -60,7 +61,7 @@ def delegate(run: Run, searches: Sequence[Search]) -> None:
                     give_up = min(give_up, time.monotonic() + 0.05)
             elif message.kind == "died":
                 busy.remove(message.child)
-                run.explain(f"the solver's process ended with exit code {message.child.kill()}")
+                run.explain(message.child.obituary())
             else:
                 busy.remove(message.child)
                 _outcome(message)
@@ -84,6 +85,12 @@ def prepare(searches: Sequence[Search]) -> None:
             message = inbox.get()
             busy.remove(message.child)
             _outcome(message)
+
+
+def idle_processes() -> dict[int, str]:
+    """The library of each idle helper, by process id."""
+    with _lock:
+        return {helper.pid: library for library, helpers in _idle.items() for helper in helpers if helper.alive}
 
 
 @atexit.register
@@ -120,7 +127,7 @@ def _borrowed(libraries: list[str]) -> Iterator[tuple[list[Child], "queue.Simple
 
 def _outcome(message: Message) -> Any:
     if message.kind == "died":
-        raise SolverError(f"the solver's process ended with exit code {message.child.kill()}")
+        raise SolverError(message.child.obituary())
     if message.kind == "raised":
         ours = isinstance(message.value, Declined | Unavailable | SolverError | ValueError)
         raise message.value if ours else SolverError(str(message.value))

@@ -72,7 +72,9 @@ SOLVERS = {
         _assignment("milp-highs", "assignment MILP in HiGHS", Search("highs", "models.solving", "with_highs")),
         _assignment("milp-cbc", "assignment MILP in CBC, through PuLP", _PULP_SEARCH.using(backend="CBC")),
         _assignment("cpsat", "assignment model in CP-SAT", Search("cpsat", "models.solving", "with_cpsat")),
-        _modelled("arcflow", "plain arc-flow in HiGHS", Search("highs", "models.arcflow", "solve"), modelled.solve_arcflow),
+        _modelled(
+            "arcflow", "plain arc-flow in HiGHS", Search("highs", "models.arcflow", "solve"), modelled.solve_arcflow
+        ),
         Solver("exact", "branch and price: the best here", True, stages.solve, ("seed",), stages.SEARCH),
     )
 }

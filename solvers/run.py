@@ -27,6 +27,10 @@ class Progress:
     reason: str = ""
 
 
+def ignore(progress: Progress) -> None:
+    """The listener of a run that nobody watches."""
+
+
 @dataclass
 class Run:
     """Solvers `offer` schedules and `prove` bounds here. `deadline` is on the clock of time.monotonic."""
@@ -34,7 +38,7 @@ class Run:
     instance: Instance
     deadline: float = math.inf
     threads: int = 1
-    listener: Callable[[Progress], object] = lambda progress: None
+    listener: Callable[[Progress], object] = ignore
     batches: Batches = ()
     makespan: float = math.inf
     lower_bound: float = 0.0

@@ -8,10 +8,10 @@ from typing import Any
 from ..instances import InputError, Instance
 from ..instances.errors import shown
 from ..instances.values import positive, whole
-from .bounds import load_profile, lower_bound
+from .bounds import load_bound
 from .registry import Heuristic, Solver, find
 from .result import OPTIMALITY_GAP, Declined, Result, Status, Unavailable, relative_gap
-from .run import Progress, Run
+from .run import Progress, Run, ignore
 
 DEFAULT_TIME_LIMIT = 10.0
 MAX_THREADS = 256
@@ -43,7 +43,7 @@ def execute(
     seconds: float,
     threads: int,
     options: Mapping[str, Any],
-    listener: Callable[[Progress], object] = lambda progress: None,
+    listener: Callable[[Progress], object] = ignore,
     on_finish: Callable[[], object] = lambda: None,
 ) -> Result:
     """`listener` hears an exact solver's progress. `on_finish` is called when the solver's clock stops."""
@@ -60,7 +60,7 @@ def execute(
     spent = time.perf_counter() - start
     on_finish()
     if not run.lower_bound:
-        run.prove(lower_bound(run.levels, load_profile(run.levels)))
+        run.prove(load_bound(run.levels))
     proven = relative_gap(run.makespan, run.lower_bound) <= OPTIMALITY_GAP
     status, reason = (Status.OPTIMAL, "") if proven else (Status.FEASIBLE, run.reason)
     return Result(solver.name, status, run.batches, run.makespan, run.lower_bound, spent, run.build_seconds, reason)

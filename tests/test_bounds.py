@@ -59,7 +59,9 @@ def test_the_profile_formula_is_the_makespan_of_the_split_schedule(instance):
 @given(instances(most=7))
 def test_the_best_profile_gives_the_optimum(instance):
     table = Levels(instance)
-    assert min(table.best_count(table.profile(packing))[1] for packing in all_packings(instance)) == close(optimum(instance))
+    assert min(table.best_count(table.profile(packing))[1] for packing in all_packings(instance)) == close(
+        optimum(instance)
+    )
 
 
 @pytest.mark.parametrize(("M", "alpha"), [(0, -1), (0.1, -0.9), (0.1, -0.1), (0.9, -0.5), (1, -1), (0, -8)])

@@ -124,7 +124,9 @@ def _header(index: int, found: dict[str, list[int]], titles: Row, chosen: dict[s
 def _no_header(rows: Sequence[Row], chosen: dict[str, str]) -> InputError:
     best = max(rows[:HEADER_ROWS], key=lambda row: (len(_candidates(row, chosen)), len(row)), default=())
     lacking = [field for field in ("size", "time") if field not in _candidates(best, chosen)] or ["size"]
-    what = " and no ".join(f"{field} column" + (f" {shown(chosen[field])}" if field in chosen else "") for field in lacking)
+    what = " and no ".join(
+        f"{field} column" + (f" {shown(chosen[field])}" if field in chosen else "") for field in lacking
+    )
     flags = " and ".join(f"--{field}-column" for field in lacking)
     return InputError(f"found no {what}; {_listing(best)}. Give its title or number with {flags}")
 

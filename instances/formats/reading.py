@@ -62,7 +62,9 @@ def from_dataframe(frame: "pd.DataFrame", *, name: str = "", **options: Any) -> 
 def _drafts(path: Path, options: ReadOptions) -> list[Draft]:
     data = read_bytes(path)
     if workbook.is_workbook(data):
-        return [joblist.draft(workbook.rows(data, options.sheet, lambda top: names_columns(top, options) == 2), options)]
+        return [
+            joblist.draft(workbook.rows(data, options.sheet, lambda top: names_columns(top, options) == 2), options)
+        ]
     text = decode(data, options.encoding, options.on_note)
     suffix = path.suffix.casefold()
     tabular = suffix in (".csv", ".tsv")

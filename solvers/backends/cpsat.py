@@ -30,7 +30,9 @@ def solve(program: Program, request: Request) -> float:
         total = cp_model.LinearExpr.weighted_sum([variables[at] for at, _ in terms], [int(by) for _, by in terms])
         model.add_linear_constraint(total, int(max(lower, cp_model.INT_MIN)), int(min(upper, cp_model.INT_MAX)))
     costs, scale = program.scaled_costs(request.cutoff, _OBJECTIVE_SCALE)
-    model.minimize(cp_model.LinearExpr.weighted_sum(variables, [int(min(cost, 2 * _OBJECTIVE_SCALE)) for cost in costs]))
+    model.minimize(
+        cp_model.LinearExpr.weighted_sum(variables, [int(min(cost, 2 * _OBJECTIVE_SCALE)) for cost in costs])
+    )
     for index, value in (request.start or {}).items():
         model.add_hint(variables[index], round(value))
 

@@ -71,7 +71,9 @@ def solve(program: Program, request: Request, name: str = CBC) -> float:
         text = log.read_text(errors="replace") if log.exists() else ""
 
     values = [variable.varValue or 0.0 for variable in variables]
-    whole = all(abs(value - round(value)) < 1e-5 for value, integer in zip(values, program.integers, strict=True) if integer)
+    whole = all(
+        abs(value - round(value)) < 1e-5 for value, integer in zip(values, program.integers, strict=True) if integer
+    )
     if whole:
         request.on_solution(values)
     # PuLP 4 returns statistics, with -7 for "within the gap asked for". PuLP 3 returns a bare status.

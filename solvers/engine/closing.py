@@ -38,7 +38,9 @@ class Closer:
                 return
             if lowest[count] < ledger.cutoff:
                 share = (deadline - now) * (1 if done == len(counts) - 1 else 0.6)
-                ledger.bound_count(count, self._bound([node for node in nodes if count in node.counts], count, now + share))
+                ledger.bound_count(
+                    count, self._bound([node for node in nodes if count in node.counts], count, now + share)
+                )
 
     def _bound(self, nodes: list[Node], count: int, deadline: float) -> float:
         ledger, levels = self._ledger, self._ledger.levels

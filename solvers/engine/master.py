@@ -1,9 +1,9 @@
 """The LP over batch patterns, solved by column generation. It guides the search and proves nothing itself.
 
-    minimise    cost(N, K), as a piecewise linear function of each N_l
-    cover       Σ_p (jobs of type i in p) · x_p  ≥  demand_i
-    open        N_l − N_(l−1) − Σ_(p led from level l) x_p  ≥  batches already fixed at level l
-    sum         least  ≤  Σ_l N_l  ≤  most
+minimise    cost(N, K), as a piecewise linear function of each N_l
+cover       Σ_p (jobs of type i in p) · x_p  ≥  demand_i
+open        N_l − N_(l−1) − Σ_(p led from level l) x_p  ≥  batches already fixed at level l
+sum         least  ≤  Σ_l N_l  ≤  most
 """
 
 import time
@@ -111,7 +111,9 @@ class Master:
     @property
     def exact(self) -> bool:
         """Whether the solution lies where the objective is the true cost."""
-        return bool(((self._exact.low - TOLERANCE <= self.profile) & (self.profile <= self._exact.high + TOLERANCE)).all())
+        return bool(
+            ((self._exact.low - TOLERANCE <= self.profile) & (self.profile <= self._exact.high + TOLERANCE)).all()
+        )
 
     def restrict(self, demand: Ints, opened: Ints) -> None:
         """Pack only `demand`, with the profile `opened` already spent. Patterns that exceed the demand are barred."""

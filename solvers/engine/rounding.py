@@ -56,7 +56,10 @@ def mended(levels: Levels, packing: Packing) -> list[list[int]]:
     sizes, room, level_of = levels.instance.units, levels.instance.room, levels.level_of.tolist()
     batches, free = [], []
     for batch in sorted(packing, key=lambda jobs: min(level_of[job] for job in jobs)):
-        kept, space = sorted(batch, key=lambda job: (level_of[job], -sizes[job])), room - sum(sizes[job] for job in batch)
+        kept, space = (
+            sorted(batch, key=lambda job: (level_of[job], -sizes[job])),
+            room - sum(sizes[job] for job in batch),
+        )
         while space < 0:
             space += sizes[kept.pop()]
         batches.append(kept)

@@ -43,7 +43,9 @@ class Sweep:
         depth = len(core.levels)
         self._sizes = np.unique(core.size)
         # For each size: the type of each job in turn, and then tables by the number of jobs gone.
-        self._kinds = [np.repeat(kinds := np.flatnonzero(core.size == size), core.demand[kinds]) for size in self._sizes]
+        self._kinds = [
+            np.repeat(kinds := np.flatnonzero(core.size == size), core.demand[kinds]) for size in self._sizes
+        ]
         self._totals = np.array([len(kinds) for kinds in self._kinds])
         self._next_level = [np.append(core.level[kinds], depth) for kinds in self._kinds]
         self._price_left = [np.append(np.cumsum(cut.prices[kinds][::-1])[::-1], 0.0) for kinds in self._kinds]
@@ -108,7 +110,9 @@ class Sweep:
         needed: Ints = np.zeros((1, len(base)), np.int64)
         if not quick:
             parts = zip(self._sizes, self._through, gone.T, strict=True)
-            needed = -(-sum((size * np.maximum(jobs - used[:, None], 0) for size, jobs, used in parts), needed) // core.room)
+            needed = -(
+                -sum((size * np.maximum(jobs - used[:, None], 0) for size, jobs, used in parts), needed) // core.room
+            )
         low = np.maximum(base + needed, box.low)
         profile = cut.cheapest(core.levels, Box(np.minimum(low, box.high), box.high), self._count)
         terms = core.levels.terms(profile, self._count) - cut.slopes * (profile - base)
@@ -124,6 +128,8 @@ class Sweep:
             state = int(parents[state])
         waiting = [kinds[::-1].tolist() for kinds in self._kinds]
         return [
-            tuple(sorted(jobs.pop() for jobs, copies in zip(waiting, batch, strict=True) for _ in range(copies) if jobs))
+            tuple(
+                sorted(jobs.pop() for jobs, copies in zip(waiting, batch, strict=True) for _ in range(copies) if jobs)
+            )
             for batch in reversed(batches)
         ]

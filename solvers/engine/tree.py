@@ -138,7 +138,10 @@ class Tree:
             model.program.offset = 0.0
             deadline = min(self._master.deadline, time.monotonic() + 0.1 * 4**node.attempts)
             request = Request(
-                deadline, ledger.best, lambda values: ledger.found(model.decode(values)), seed=self._rng.randrange(2**30)
+                deadline,
+                ledger.best,
+                lambda values: ledger.found(model.decode(values)),
+                seed=self._rng.randrange(2**30),
             )
             if highs.solve(model.program, request) == math.inf:
                 ledger.rule_out(target)

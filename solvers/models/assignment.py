@@ -117,7 +117,9 @@ def optimise(run: Run, backend: Backend, grid: int, seed: int) -> None:
 
     def consider(values: Values) -> None:
         batches = model.decode(values)
-        spoilt = {tuple(batch) for batch in batches if sum(instance.units[model.jobs[j]] for j in batch) > instance.room}
+        spoilt = {
+            tuple(batch) for batch in batches if sum(instance.units[model.jobs[j]] for j in batch) > instance.room
+        }
         overfull.update(spoilt)
         if not spoilt and sorted(j for batch in batches for j in batch) == list(range(instance.n)):
             run.offer([model.jobs[j] for j in batch] for batch in batches)

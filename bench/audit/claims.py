@@ -1,0 +1,94 @@
+"""The claims under audit, as data. Each says that a ratio never exceeds a bound."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...instances import InputError, Instance
+from ...instances.errors import unknown
+from ...solvers.formula import FLOATS, Arithmetic, Formula
+from ...solvers.guarantees import GUARANTEES
+from .measures import COUNT, DELTA, GAMMA, MAKESPAN, ORDER, STAIRCASE, Measure, number
+
+CONJECTURE = "conjecture"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """On instances of `problem` whose fewest batches K lie in `fewest`, `measure` of `solver` is within `bound`.
+
+    `jobs` is the range of sizes worth searching. A claim `by_brute_force` rests on the same theory as the fast
+    optimum, so small instances are also tried against the solver that assumes nothing.
+    """
+
+    name: str
+    statement: str
+    solver: str
+    problem: str
+    measure: Measure
+    bound: Formula
+    fewest: tuple[int, float] = (1, math.inf)
+    jobs: tuple[int, int] = (2, 11)
+    by_brute_force: bool = False
+
+    @property
+    def needs_fewest(self) -> bool:
+        return "K" in self.bound.variables or self.fewest != (1, math.inf)
+
+    def covers(self, instance: Instance) -> bool:
+        return {"Π1": instance.equal_sizes, "Π2": instance.equal_times, "Π3": True}[self.problem]
+
+    def subject(self, instance: Instance) -> Instance:
+        """The instance as the claim sees it."""
+        return instance if self.measure.M in (None, instance.M) else replace(instance, M=self.measure.M or 0.0)
+
+    def bound_at(self, instance: Instance, fewest: int | None, arithmetic: Arithmetic = FLOATS) -> Any:
+        values = {"alpha": instance.alpha, "M": instance.M, "n": instance.n, "K": fewest or 1}
+        values = {name: number(value, arithmetic) for name, value in values.items()}
+        values["r"] = number(min(instance.times), arithmetic) / number(max(instance.times), arithmetic)
+        return self.bound.approximate(**values) if arithmetic is FLOATS else self.bound.evaluate(arithmetic, values)
+
+
+def _guaranteed(name: str, statement: str, solver: str, problem: str, **more: Any) -> Claim:
+    return Claim(name, statement, solver, problem, MAKESPAN, GUARANTEES[solver].formula, **more)
+
+
+_FFD = Formula("11/9 + 2/(3*K)")
+_GAMMA = Formula("24/(r+12)")
+
+CLAIMS = {
+    claim.name: claim
+    for claim in (
+        Claim("lemma-3.3", "Shortest batch first is the best order", "fflpt", "Π3", ORDER, Formula("1"), jobs=(2, 6)),
+        _guaranteed("theorem-3.4", "Algorithm 3.1 is optimal", "fblpt", "Π1"),
+        Claim("proposition-4.2", "K ≤ 11/9 K* + 2/3", "ffd", "Π2", COUNT, _FFD),
+        Claim("lemma-4.3", "γ/γ* ≤ 1.5", "ffd", "Π2", GAMMA, Formula("1.5")),
+        Claim("lemma-4.4", "δ/δ* ≤ 1.5", "ffd", "Π2", DELTA, Formula("1.5")),
+        _guaranteed("theorem-4.5", "C/C* ≤ 1.5", "ffd", "Π2"),
+        Claim("theorem-4.5-finite", "C/C* ≤ 11/9 + 2/(3K*)", "ffd", "Π2", MAKESPAN, _FFD),
+        Claim("remark-1.445", "C/C* ≤ 1.445 at M = 0", "ffd", "Π2", DELTA, Formula("1.445")),
+        Claim("proposition-5.2", "K ≤ 12/7 K*", "fflpt", "Π3", COUNT, Formula("12/7")),
+        Claim("lemma-5.3", "T_(2k−1) ≤ T*_k, longest first", "fflpt", "Π3", STAIRCASE, Formula("1")),
+        Claim("lemma-5.4", "γ/γ* ≤ 12/(r+6) if K* ≤ 7", "fflpt", "Π3", GAMMA, Formula("12/(r+6)"), fewest=(1, 7)),
+        Claim("lemma-5.5", "γ/γ* ≤ 24/(r+12) if K* ≥ 8", "fflpt", "Π3", GAMMA, _GAMMA, (8, math.inf), (12, 16)),
+        Claim("theorem-5.6", "γ/γ* ≤ 24/(r+12)", "fflpt", "Π3", GAMMA, _GAMMA),
+        Claim("theorem-5.7", "δ/δ* ≤ 1+2^α", "fflpt", "Π3", DELTA, Formula("1+2^alpha")),
+        _guaranteed("theorem-5.8", "C/C* ≤ max{24/(r+12), 1+2^α}", "fflpt", "Π3"),
+        _guaranteed("fblpt-split", "fblpt-split is optimal", "fblpt-split", "Π1", by_brute_force=True),
+        _guaranteed("fflpt-split", "C/C* ≤ 1.7 for fflpt-split", "fflpt-split", "Π3", by_brute_force=True),
+    )
+}
+PROBLEMS = {"pi1": "Π1", "pi2": "Π2", "pi3": "Π3"}
+
+
+def find_claim(name: object) -> Claim:
+    if not isinstance(name, str) or name.strip().casefold() not in CLAIMS:
+        raise unknown("claim", name, CLAIMS)
+    return CLAIMS[name.strip().casefold()]
+
+
+def conjecture(solver: object, bound: object, problem: str = "Π3") -> Claim:
+    """The claim that a solver's makespan is always within a bound of the optimum."""
+    if not isinstance(solver, str) or not isinstance(bound, str):
+        raise InputError("a conjecture needs a solver and a bound, such as --solver fflpt --bound 1.7")
+    return Claim(CONJECTURE, f"C/C* ≤ {bound} for {solver}", solver, problem, MAKESPAN, Formula(bound))

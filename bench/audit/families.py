@@ -1,0 +1,79 @@
+"""Known hard instances, each with the packing that beats the algorithm."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ...instances import Instance
+from ...solvers.levels import Packing
+
+Member = tuple[Instance, Packing]
+
+
+@dataclass(frozen=True)
+class Family:
+    """`limit` is where the ratio of `solver` tends, if anywhere."""
+
+    title: str
+    solver: str
+    make: Callable[[int], Member]
+    steps: Sequence[int]
+    limit: float | None
+
+    def members(self) -> Iterator[Member]:
+        return map(self.make, self.steps)
+
+
+def _equal_times(sizes: Sequence[int], capacity: int, batches: Sequence[Sequence[int]]) -> Member:
+    """Unit times and no learning. `batches` lists sizes, which are matched to jobs here."""
+    waiting: dict[int, list[int]] = {}
+    for job, size in enumerate(sizes):
+        waiting.setdefault(size, []).append(job)
+    return Instance(sizes, [1] * len(sizes), capacity), [[waiting[size].pop() for size in batch] for batch in batches]
+
+
+def three_for_two(fillers: int) -> Member:
+    """Two batches suffice, but ffd pairs the two large jobs and needs three. Tiny fillers only add to n."""
+    unit = fillers + 1
+    large, small = 3 * unit, 2 * unit
+    batches = [[large, small, small, *[1] * (fillers // 2)], [large, small, small, *[1] * (fillers - fillers // 2)]]
+    return _equal_times([large] * 2 + [small] * 4 + [1] * fillers, 7 * unit + (fillers + 1) // 2, batches)
+
+
+def eleven_for_nine(m: int) -> Member:
+    """ffd needs 11m + 8 batches where 9m + 6 suffice, which meets Proposition 4.2 exactly."""
+    batches = [[51, 26, 23]] * (6 * m + 4) + [[27, 27, 23, 23]] * (3 * m + 2)
+    return _equal_times([size for batch in batches for size in batch], 100, batches)
+
+
+def seventeen_for_ten(blocks: int) -> Member:
+    """First fit needs 17 batches for each block, where 10 for each and one more suffice.
+
+    Jobs near 1/6 of the capacity come first, then near 1/3, then just over 1/2. Their deviations make first fit
+    close batches at five, two and one job, and shrink 18-fold from block to block so that blocks do not mix.
+    """
+    sixth = 200 * 18**blocks
+    scales = [18 ** (blocks - block) for block in range(blocks)]
+    sixths = [[sixth + scale * by for by in (33, -3, -7, -7, -13, 9, -2, -2, -2, -2)] for scale in scales]
+    thirds = [[2 * sixth + scale * by for by in (46, -34, 6, 6, 12, -10, 1, 1, 1, 1)] for scale in scales]
+    half = 3 * sixth + 1
+    batches = [[thirds[0][0]], [sixths[-1][1], half]]
+    for block in range(blocks):
+        batches += [[small, middle, half] for small, middle in zip(sixths[block][2:], thirds[block][2:], strict=True)]
+        batches.append([sixths[block][0], thirds[block][1], half])
+        if block:
+            batches.append([sixths[block - 1][1], thirds[block][0], half])
+    sizes = [size for group in (*sixths, *thirds) for size in group] + [half] * (10 * blocks)
+    return _equal_times(sizes, 6 * sixth, batches)
+
+
+def one_long_job(n: int) -> Member:
+    """All jobs fit in one batch, which fflpt runs first. Alone and last, the long job takes 1/n of that time."""
+    return Instance([1] * n, [1000 * n] + [1] * (n - 1), n, M=0, alpha=-1), [list(range(n))]
+
+
+FAMILIES = (
+    Family("ffd reaches 1.5", "ffd", three_for_two, (0, 4, 14, 44, 144, 494), 1.5),
+    Family("ffd tends to 11/9", "ffd", eleven_for_nine, (0, 1, 2, 4, 8, 16, 32), 11 / 9),
+    Family("first fit tends to 1.7", "fflpt", seventeen_for_ten, (1, 2, 3, 5, 8, 13, 20), 1.7),
+    Family("fflpt at M = 0, α = −1", "fflpt", one_long_job, (2, 3, 5, 10, 20, 50, 100), None),
+)

@@ -1,0 +1,92 @@
+"""Local search for the instance on which a claim does worst, from random starts."""
+
+import math
+import random
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ...instances import Instance
+from .claims import Claim
+from .samples import learning
+from .trials import Trial, trial
+
+_CAPACITIES = (2, 3, 5, 7, 10, 12, 15, 20, 30, 50)
+_LONGEST = 1000
+# A climb ends after this many steps without a new best.
+_PATIENCE = 250
+_TEMPERATURE = 0.004
+
+
+@dataclass(frozen=True)
+class Hunt:
+    """M and alpha stay as given. Where they are None, they are searched too."""
+
+    claim: Claim
+    fewest_reading: bool = False
+    M: float | None = None
+    alpha: float | None = None
+    most_jobs: int | None = None
+
+    @property
+    def jobs(self) -> tuple[int, int]:
+        most = self.most_jobs or self.claim.jobs[1]
+        return min(self.claim.jobs[0], most), most
+
+    def trials(self, seconds: float, rng: random.Random) -> Iterator[Trial]:
+        """Every trial of the search. The same seed gives the same sequence; the time decides how far it gets."""
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            current = trial(self.claim, self._start(rng), self.fewest_reading)
+            if current is None:
+                continue
+            yield current
+            record, stale = current.closeness, 0
+            while stale < _PATIENCE and time.monotonic() < deadline:
+                stale += 1
+                candidate = trial(self.claim, self._neighbour(current.instance, rng), self.fewest_reading)
+                if candidate is None:
+                    continue
+                yield candidate
+                if candidate.closeness >= current.closeness * (1 + _TEMPERATURE * math.log(1 - rng.random())):
+                    current = candidate
+                if candidate.closeness > record * (1 + 1e-6):
+                    record, stale = candidate.closeness, 0
+
+    def _start(self, rng: random.Random) -> Instance:
+        capacity, n, spread = rng.choice(_CAPACITIES), rng.randint(*self.jobs), rng.choice((1, 10, _LONGEST))
+        jobs = [(rng.randint(1, capacity), round(spread ** rng.random())) for _ in range(n)]
+        return self._instance(jobs, capacity, *learning(rng))
+
+    def _neighbour(self, instance: Instance, rng: random.Random) -> Instance:
+        jobs = [(int(size), int(length)) for size, length in zip(instance.sizes, instance.times, strict=True)]
+        capacity, M, alpha = int(instance.capacity), instance.M, instance.alpha
+        for _ in range(rng.choice((1, 1, 2, 3))):
+            at, other = rng.randrange(len(jobs)), rng.randrange(len(jobs))
+            size, length = jobs[at]
+            match rng.randrange(9):
+                case 0 | 1:
+                    jobs[at] = rng.choice((size - 1, size + 1, 1, jobs[other][0], rng.randint(1, capacity))), length
+                case 2 | 3:
+                    jobs[at] = size, rng.choice((length - 1, length + 1, length * 2, length // 2, 1, jobs[other][1]))
+                case 4 if len(jobs) < self.jobs[1]:
+                    jobs.insert(other, rng.choice((jobs[at], (1, 1), (capacity - size, length))))
+                case 5 if len(jobs) > self.jobs[0]:
+                    del jobs[at]
+                case 6:
+                    jobs[at], jobs[other] = jobs[other], jobs[at]
+                case 7 if capacity <= 50 and rng.random() < 0.2:
+                    jobs, capacity = [(2 * size, length) for size, length in jobs], 2 * capacity
+                case 7:
+                    capacity = max(capacity + rng.choice((-1, 1)), 1)
+                case 8:
+                    M, alpha = learning(rng)
+        return self._instance(jobs, capacity, M, alpha)
+
+    def _instance(self, jobs: list[tuple[int, int]], capacity: int, M: float, alpha: float) -> Instance:
+        problem = self.claim.problem
+        sizes = [1 if problem == "Π1" else min(max(size, 1), capacity) for size, _ in jobs]
+        times = [1 if problem == "Π2" else min(max(length, 1), _LONGEST) for _, length in jobs]
+        return Instance(
+            sizes, times, capacity, M if self.M is None else self.M, alpha if self.alpha is None else self.alpha
+        )

@@ -1,0 +1,138 @@
+"""One claim on one instance: the algorithm's schedule against the best rival."""
+
+import itertools
+from dataclasses import dataclass, replace
+from functools import cache
+
+from ...instances import InputError, Instance, ScheduleError
+from ...instances.schedule import Batches
+from ...solvers import Declined, SolverError, Status, registry, solve
+from ...solvers.bounds import bound_profile
+from ...solvers.formula import FLOATS
+from ...solvers.guarantees import verdict
+from ...solvers.heuristics.comparators import fflpt_size
+from ...solvers.levels import Levels, Packing
+from ...solvers.models.frontier import frontier
+from ...solvers.result import Unavailable
+from ...solvers.run import Run
+from ...solvers.splitting import best_split
+from .claims import Claim
+from .measures import COUNT, ORDER, STAIRCASE, shortest_first
+
+_ENUMERATED_JOBS = 16
+_STATES = 20_000
+_PERMUTED_BATCHES = 6
+_BRUTE_JOBS = 9
+_EXACT_SECONDS = 1.0
+
+_solver = cache(registry.find)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The ratio lies between `low`, which `rival` shows, and `high`."""
+
+    instance: Instance
+    ours: Batches
+    rival: Packing
+    low: float
+    high: float
+    bound: float
+
+    @property
+    def closeness(self) -> float:
+        return self.low / self.bound
+
+    @property
+    def verdict(self) -> str:
+        return verdict(self.low, self.high, self.bound)
+
+    def in_words(self) -> list[str]:
+        """The trial in a form that can be checked on paper."""
+        instance = self.instance
+        return [
+            f"capacity {instance.capacity}, M = {instance.M:g}, α = {instance.alpha:g}",
+            f"sizes {' '.join(map(str, instance.sizes))}",
+            f"times {' '.join(map(str, instance.times))}",
+            f"the algorithm's batches {[sorted(batch) for batch in self.ours]}",
+            f"the better batches {[sorted(batch) for batch in self.rival]}",
+        ]
+
+
+def schedule_of(claim: Claim, instance: Instance) -> Batches | None:
+    """The schedule of the claim's algorithm, or None if it declines."""
+    run, solver = Run(instance), _solver(claim.solver)
+    try:
+        solver.work(run)
+    except Declined:
+        return None
+    except Unavailable as error:
+        raise InputError(str(error)) from None
+    except (Exception, SystemExit) as error:
+        fault = "gave an invalid schedule:" if isinstance(error, ScheduleError) else f"raised {type(error).__name__}:"
+        jobs = f"sizes {list(instance.sizes[:30])}, times {list(instance.times[:30])}, capacity {instance.capacity}"
+        raise SolverError(f"{claim.solver} {fault} {error} (on {jobs})") from None
+    return run.batches
+
+
+def trial(claim: Claim, instance: Instance, fewest_reading: bool, hint: Packing | None = None) -> Trial | None:
+    """None if the instance is outside the claim, or too large to judge. `hint` is a packing that may be the best."""
+    instance = claim.subject(instance)
+    ours = schedule_of(claim, instance) if claim.covers(instance) else None
+    if ours is None:
+        return None
+    if claim.measure is ORDER:
+        orders = itertools.permutations(ours) if len(ours) <= _PERMUTED_BATCHES else ()
+        return _against(claim, instance, ours, list(orders), None)
+    levels = Levels(instance)
+    packings = best_packings(levels, hint)
+    if packings is None:
+        return None if fewest_reading else _against_solver(claim, instance, ours)
+    fewest = min(map(len, packings))
+    rivals: list[Packing]
+    if fewest_reading or claim.measure in (COUNT, STAIRCASE):
+        rivals = [shortest_first(instance, one) for one in packings if len(one) == fewest or not fewest_reading]
+    else:
+        rivals = [best_split(levels, packing) for packing in packings]
+        if claim.by_brute_force and instance.n <= _BRUTE_JOBS:
+            rivals.append(solve(instance, "brute").batches)
+    return _against(claim, instance, ours, rivals, fewest)
+
+
+def best_packings(levels: Levels, hint: Packing | None = None) -> list[Packing] | None:
+    """Packings among which one is best by any measure, found in whole-number arithmetic. None if that is too hard."""
+    if levels.n > _ENUMERATED_JOBS:
+        packing = hint or fflpt_size(levels.instance)
+        if (levels.profile(packing) == bound_profile(levels)).all():
+            return [packing]
+        if levels.n > 2 * _ENUMERATED_JOBS:
+            return None
+    packings = frontier(levels.instance, _STATES)
+    return None if packings is None else list(packings)
+
+
+def _against(
+    claim: Claim, instance: Instance, ours: Batches, rivals: list[Packing], fewest: int | None
+) -> Trial | None:
+    if not rivals or (fewest and not claim.fewest[0] <= fewest <= claim.fewest[1]):
+        return None
+    ratios = [claim.measure.ratio(instance, ours, rival, FLOATS) for rival in rivals]
+    worst = max(ratios)
+    return Trial(instance, ours, rivals[ratios.index(worst)], worst, worst, claim.bound_at(instance, fewest))
+
+
+def _against_solver(claim: Claim, instance: Instance, ours: Batches) -> Trial | None:
+    """For larger instances `exact` gives the rival, and its bound gives the upper end of the ratio."""
+    fewest = None
+    if claim.needs_fewest or claim.measure is COUNT:
+        packed = solve(replace(instance, times=[1] * instance.n, M=1), time_limit=_EXACT_SECONDS)
+        if packed.status != Status.OPTIMAL:
+            return None
+        fewest = len(packed.batches)
+        if claim.measure is COUNT:
+            return _against(claim, instance, ours, [packed.batches], fewest)
+    if claim.measure is STAIRCASE:
+        return None
+    result = solve(instance, time_limit=_EXACT_SECONDS)
+    found = _against(claim, instance, ours, [result.batches], fewest)
+    return found and replace(found, high=found.low * result.makespan / result.lower_bound)

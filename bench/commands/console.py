@@ -1,0 +1,49 @@
+"""Results go to standard output; notes, progress and errors to standard error. A pipe gets no colour and no bar."""
+
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ...reports.table import printable
+
+
+class Console:
+    def __init__(self, arguments: Namespace) -> None:
+        self.quiet, self.json = arguments.quiet, getattr(arguments, "json", False)
+        self._noted: set[str] = set()
+
+    def show(self, text: Callable[[], str], data: Callable[[], object]) -> None:
+        """Print the result in the form that was asked for."""
+        if self.json:
+            print(json.dumps(data(), allow_nan=False))
+        elif not self.quiet:
+            print(text())
+
+    def note(self, text: str) -> None:
+        if not self.quiet and text not in self._noted:
+            self._noted.add(text)
+            print(f"note: {printable(text)}", file=sys.stderr)
+
+    @contextmanager
+    def progress(self, title: str, total: int) -> Iterator[Callable[[int], object]]:
+        """Yields a function to call with the number done."""
+        if self.quiet or not sys.stderr.isatty():
+            yield lambda done: None
+            return
+        from rich import console, progress
+
+        columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn())
+        display = console.Console(stderr=True)
+        with progress.Progress(title, *columns, console=display, transient=True, refresh_per_second=4) as bar:
+            task = bar.add_task("", total=total)
+            yield lambda done: bar.update(task, completed=done)
+
+
+def complain(message: str, code: int) -> int:
+    """Print an error, and return the exit code."""
+    label = "\033[1;31merror\033[0m" if sys.stderr.isatty() and not os.environ.get("NO_COLOR") else "error"
+    print(f"kilnbench: {label}: {printable(message)}", file=sys.stderr)
+    return code

@@ -1,0 +1,29 @@
+from argparse import Namespace
+
+from ...instances import evaluate
+from ...instances.formats.schedules import read_schedule
+from ...reports.intervals import interval
+from ...reports.schedules import batch_table
+from ...solvers import Status
+from .console import Console
+from .jobs import read_jobs, solved
+
+
+def execute(arguments: Namespace) -> int:
+    console = Console(arguments)
+    instance = read_jobs(arguments, console)
+    schedule = read_schedule(arguments.schedule, instance, arguments.encoding)
+    makespan, result = evaluate(instance, schedule), solved(instance, "exact", arguments.time_limit)
+    best = min(result.makespan, makespan)
+    low, high = makespan / best, makespan / min(result.lower_bound, best)
+    if result.status == Status.OPTIMAL:
+        rival = f"The optimum is {best:.7g}"
+    else:
+        rival = f"The optimum is between {result.lower_bound:.7g} and {best:.7g}"
+    verdict = f"The schedule is valid, with makespan {makespan:.7g}.\n{rival}, so its ratio is {interval(low, high)}."
+    facts = {"makespan": makespan, "best_makespan": best, "lower_bound": result.lower_bound}
+    console.show(
+        lambda: f"{batch_table(instance, schedule).text()}\n\n{verdict}",
+        lambda: facts | {"ratio_low": low, "ratio_high": high, "batches": schedule},
+    )
+    return 0

@@ -1,0 +1,97 @@
+import random
+import sys
+from argparse import Namespace
+from contextlib import redirect_stdout
+from dataclasses import replace
+
+from ...instances import InputError, Instance
+from ...instances.values import positive, whole
+from ...reports.table import printable
+from ...solvers import registry
+from ..audit.certificates import Certificate
+from ..audit.claims import CLAIMS, CONJECTURE, PROBLEMS, Claim, conjecture, find_claim
+from ..audit.hunting import Hunt
+from ..audit.shrinking import shrink
+from ..audit.trials import schedule_of
+from ..audit.verifying import Conclusion, Evidence
+from .console import Console
+
+_MOST_JOBS = 32
+_SHRINKING_SHARE = 0.2
+
+
+def execute(arguments: Namespace) -> int:
+    console, seconds = Console(arguments), float(positive(arguments.seconds, "seconds"))
+    given = Instance([1], [1], 1, arguments.M or 0, arguments.alpha or 0)
+    if arguments.out.is_dir():
+        raise InputError(f"{arguments.out}: --out names a file, but this is a folder")
+    with redirect_stdout(sys.stderr):  # What a user's solver prints must not end up in the JSON.
+        claim = _claim(arguments)
+        if arguments.M is not None and claim.measure.M not in (None, given.M):
+            console.note(f"{claim.name} is about {claim.measure.name}, so --M has no effect")
+        hunt = Hunt(
+            claim,
+            arguments.fewest_batches,
+            None if arguments.M is None else given.M,
+            None if arguments.alpha is None else given.alpha,
+            None if arguments.max_jobs is None else whole(arguments.max_jobs, "max-jobs", most=_MOST_JOBS),
+        )
+        evidence = Evidence(claim, hunt.fewest_reading)
+        evidence.gather(hunt.trials((1 - _SHRINKING_SHARE) * seconds, random.Random(arguments.seed)))
+        if evidence.worst is None:
+            raise InputError(
+                "no instance tried was within the claim: allow more --seconds or --max-jobs, or set --problem"
+            )
+        conclusion = evidence.conclude(_SHRINKING_SHARE * seconds)
+        found = conclusion.counterexample or shrink(
+            claim, evidence.worst, hunt.fewest_reading, _SHRINKING_SHARE * seconds
+        )
+    (conclusion.certificate or Certificate(claim, found.instance, found.rival, hunt.fewest_reading)).save(arguments.out)
+    lines = [
+        f"{claim.name}: {claim.statement}",
+        f"{evidence.verdict.capitalize()} on a search of {evidence.tried:,} instances. "
+        f"The worst ratio was {evidence.worst.low:.4f}, against a bound of {evidence.worst.bound:.4f}.",
+        "",
+        "The smallest counterexample found:" if conclusion.certificate else "The worst instance, made smaller:",
+        *(f"  {line}" for line in found.in_words()),
+        "",
+        *_closing(conclusion, arguments),
+    ]
+    record = conclusion.record(arguments.out if conclusion.certificate else None)
+    console.show(
+        lambda: "\n".join(map(printable, lines)), lambda: record | {"file": str(arguments.out), "ratio": found.low}
+    )
+    return 0
+
+
+def _claim(arguments: Namespace) -> Claim:
+    name, solver, bound = arguments.claim, arguments.solver, arguments.bound
+    if name and name != CONJECTURE and solver is None and bound is None:
+        claim = find_claim(name)
+        return (
+            replace(claim, problem=PROBLEMS[arguments.problem])
+            if arguments.problem and claim.problem == "Π3"
+            else claim
+        )
+    if name in CLAIMS and name not in registry.SOLVERS:
+        # One of the paper's bounds, or its algorithm, in a conjecture of the user's own.
+        solver, bound = solver or CLAIMS[name].solver, bound or CLAIMS[name].bound.text
+    elif name != CONJECTURE:
+        solver = solver or name
+    claim = conjecture(solver, bound)
+    if registry.find(claim.solver).exact:
+        raise InputError(f"{claim.solver} is an exact solver: a conjecture is about a heuristic")
+    if arguments.problem:
+        return replace(claim, problem=PROBLEMS[arguments.problem])
+    probes = {"Π3": Instance([1, 2], [1, 2], 3), "Π2": Instance([1, 2], [1, 1], 3), "Π1": Instance([1, 1], [1, 2], 3)}
+    return replace(
+        claim, problem=next((problem for problem, probe in probes.items() if schedule_of(claim, probe)), "Π3")
+    )
+
+
+def _closing(conclusion: Conclusion, arguments: Namespace) -> list[str]:
+    if not conclusion.certificate:
+        return [f"Saved as {arguments.out}. It refutes nothing, and a search is no proof."]
+    solver = conclusion.evidence.claim.solver
+    trust = f" --solver {solver}" if registry.is_custom(solver) else ""
+    return [conclusion.proof, f"Check it with: kilnbench check {arguments.out}{trust}"]

@@ -1,0 +1,52 @@
+import json
+from argparse import Namespace
+from pathlib import Path
+
+from ...reports import terminal
+from ...reports.findings import FAULTS, Findings
+from ...reports.publishing import write_for_papers, write_report
+from ...reports.table import counted, printable
+from ..findings import load_findings
+from .console import Console, complain
+
+
+def execute(arguments: Namespace) -> int:
+    return present(arguments.folder, Console(arguments), for_papers=True)
+
+
+def present(folder: Path, console: Console, for_papers: bool) -> int:
+    """Write the report from the store, print its summary, and return the exit code."""
+    findings = load_findings(folder)
+    write_report(findings, folder)
+    closing = f"Report: {folder / 'report.html'}"
+    if for_papers:
+        write_for_papers(findings, folder)
+        closing += f"\nFor papers: {folder / 'tables'}, {folder / 'figures'}, {folder / 'results.parquet'}"
+    console.show(
+        lambda: "\n".join([terminal.summary(findings), "", *map(printable, closing.split("\n"))]),
+        lambda: _document(findings, folder),
+    )
+    for line in findings.contradictions:
+        complain(f"SOLVERS CONTRADICT EACH OTHER on {line}", 1)
+    if faults := int(findings.table["status"].isin(FAULTS).sum()):
+        complain(f"{counted(faults, 'run')} crashed or gave an invalid schedule: see results.csv for each reason", 1)
+    return int(findings.faulty)
+
+
+def _document(findings: Findings, folder: Path) -> dict[str, object]:
+    table = findings.table
+    figures = table[~table["constructed"]].groupby(["solver", "problem"], sort=False)[["ratio_low", "ratio_high"]]
+    ratios = figures.mean().add_prefix("mean_").join(figures.max().add_prefix("worst_")).dropna().reset_index()
+    refuted = table.loc[table["verdict"] == "refuted", ["instance", "solver", "ratio_low", "bound"]]
+    return {
+        "suite": findings.suite,
+        "runs": len(table),
+        "planned": findings.planned,
+        "statuses": {
+            solver: rows["status"].value_counts().to_dict() for solver, rows in table.groupby("solver", sort=False)
+        },
+        "ratios": json.loads(ratios.to_json(orient="records")),
+        "refuted": json.loads(refuted.to_json(orient="records")),
+        "contradictions": findings.contradictions,
+        "report": str(folder / "report.html"),
+    }

@@ -1,0 +1,49 @@
+"""The software and hardware that a run used."""
+
+import contextlib
+import os
+import platform
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+_LIBRARIES = ("kilnbench", "highspy", "ortools", "pulp", "cbcbox", "numpy", "pandas", "distributed")
+
+
+@cache
+def version() -> str:
+    return metadata.version("kilnbench")
+
+
+@cache
+def cores() -> int:
+    """The physical cores that this process may use. Two threads of one core would distort each other's timings."""
+    import psutil
+
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(allowed, psutil.cpu_count(logical=False) or allowed)
+
+
+@cache
+def describe() -> dict[str, str]:
+    import psutil
+
+    facts = {
+        "processor": _processor(),
+        "cores": str(cores()),
+        "memory": f"{psutil.virtual_memory().total / 2**30:.0f} GiB",
+        "system": f"{platform.system()} {platform.machine()}",
+        "python": platform.python_version(),
+    }
+    for library in _LIBRARIES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            facts[library] = metadata.version(library)
+    return facts
+
+
+def _processor() -> str:
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or "unknown"

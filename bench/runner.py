@@ -1,0 +1,75 @@
+"""Running a suite into a folder: plan it, do what is not yet done, and store each result as it arrives."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from ..instances import InputError, ScheduleError, evaluate
+from ..instances.values import whole
+from ..solvers.registry import PULP
+from . import store
+from .cluster import Cluster
+from .environment import cores
+from .pool import Pool, check_loads
+from .suites.suite import Suite
+from .task import INVALID, Outcome, Task
+
+
+def worker_count(suite: Suite, wanted: int | None, on_note: Callable[[str], object] = lambda note: None) -> int:
+    """As many workers as wanted, but never more threads than cores: timings would mean nothing."""
+    threads = max(entry.threads for entry in suite.entries)
+    if threads > cores():
+        raise InputError(f"the suite asks for {threads} threads, but this machine has {cores()} cores")
+    most = cores() // threads
+    if wanted is not None and whole(wanted, "workers") > most:
+        on_note(f"using {most} workers, not {wanted}: there are {cores()} cores, and more would distort the timings")
+    return min(wanted or most, most)
+
+
+def run(
+    suite: Suite,
+    folder: Path,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[int], object] = lambda done: None,
+    on_note: Callable[[str], object] = lambda note: None,
+) -> None:
+    """`on_progress` is told how many of the suite's tasks are done."""
+    count = 0 if scheduler else worker_count(suite, workers, on_note)
+    for entry in suite.entries:
+        if entry.fingerprint or entry.solver.startswith(PULP):
+            check_loads(entry)
+    with closing(Cluster(scheduler) if scheduler else Pool(count)) as executor, store.writing(folder) as results:
+        pending = results.begin(suite, {"workers": "a Dask cluster" if scheduler else count})
+        done = suite.task_count - len(pending)
+        if done:
+            on_note(f"resuming: {done:,} of {suite.task_count:,} results are already stored")
+        on_progress(done)
+        entries = {entry.label: entry for entry in suite.entries}
+        instance_of = lru_cache(maxsize=1)(results.instance)
+        in_flight: dict[str, str] = {}
+
+        def tasks() -> Iterator[Task]:
+            for key, digest, label in pending:
+                in_flight[key] = digest
+                yield Task(key, instance_of(digest), entries[label])
+
+        for task, outcome in executor.run(tasks()):
+            results.record(task, in_flight.pop(task.key), _verified(task, outcome))
+            done += 1
+            on_progress(done)
+
+
+def _verified(task: Task, outcome: Outcome) -> Outcome:
+    """The outcome with its schedule validated and evaluated here, where no solver's code has run."""
+    if not outcome.batches:
+        return outcome
+    try:
+        makespan = evaluate(task.instance, outcome.batches)
+    except ScheduleError as error:
+        return Outcome(INVALID, seconds=outcome.seconds, reason=str(error))
+    if outcome.makespan is not None and abs(outcome.makespan - makespan) > 1e-9 * makespan:
+        return Outcome(INVALID, seconds=outcome.seconds, reason="the solver changed the instance")
+    return replace(outcome, makespan=makespan)

@@ -1,0 +1,107 @@
+"""From a TOML file to a checked Suite. No user's code is run here."""
+
+import os
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...instances import InputError
+from ...instances.errors import shown, unknown
+from ...instances.formats.stored import check_version
+from ...instances.formats.text import about, decode, read_bytes
+from ...instances.values import positive, whole
+from . import sources
+from .entries import LIMITS, Roster
+from .suite import Entry, Group, Suite
+from .tables import checked, several, text
+
+FORMAT_VERSION = 1
+MAX_TASKS = 5_000_000
+BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """Settings from the command line, which win over the file."""
+
+    time_limit: float | None = None
+    memory_limit: float | None = None
+    seeds: int | None = None
+    first_seed: int = 0
+    solvers: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        for key, value in self.limits.items():
+            positive(value, key)
+        whole(1 if self.seeds is None else self.seeds, "seeds")
+        whole(self.first_seed, "first seed", least=0)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        given = {"time_limit": self.time_limit, "memory_limit": self.memory_limit}
+        return {key: value for key, value in given.items() if value is not None}
+
+
+def load_suite(
+    name: str | os.PathLike[str], overrides: Overrides, on_note: Callable[[str], object] = lambda note: None
+) -> Suite:
+    path = BUILT_IN.get(name, Path(name)) if isinstance(name, str) else Path(name)
+    if not path.suffix and not path.is_file():
+        raise InputError(f"{unknown('suite', str(name), BUILT_IN)}, or give a TOML file")
+    with about(name):
+        source = decode(read_bytes(path), on_note=on_note)
+        document = _parsed(source)
+        check_version(document, FORMAT_VERSION)
+        checked(document, ("format_version", "name", "solvers", "repetitions", "instances", *LIMITS))
+        if "instances" not in document:
+            raise InputError("there are no instances: add an [[instances]] table")
+        solvers = Roster({key: document[key] for key in LIMITS if key in document}, overrides.limits).entries
+        usual = solvers(document["solvers"], path.parent) if "solvers" in document else None
+        forced = solvers(list(overrides.solvers), Path()) if overrides.solvers else None
+        groups = []
+        for number, table in enumerate(several(document["instances"], "instances"), 1):
+            with about(f"[[instances]] number {number}"):
+                if not isinstance(table, dict):
+                    raise InputError(f"expected a table, not {shown(table)}")
+                chosen = forced or (solvers(table["solvers"], path.parent) if "solvers" in table else usual)
+                if not chosen:
+                    raise InputError('there are no solvers: add solvers = ["fflpt", "exact"] at the top of the file')
+                groups.append(_group(table, chosen, path.parent, overrides, on_note))
+        repetitions = whole(document.get("repetitions", 1), "repetitions")
+        suite = Suite(text(document.get("name", path.stem), "name"), source, tuple(groups), repetitions)
+        if suite.task_count > MAX_TASKS:
+            raise InputError(f"the suite has {suite.task_count:,} runs, above the limit of {MAX_TASKS:,}")
+        return suite
+
+
+def _parsed(source: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(source)
+    except RecursionError:
+        raise InputError("the TOML is nested too deeply") from None
+    except ValueError as error:
+        hint = " (use straight quotes)" if set(source) & set("“”‘’") else ""
+        hint += " (write paths with /)" if "\\" in source else ""
+        raise InputError(f"not valid TOML: {error}{hint}") from None
+
+
+def _group(
+    table: Mapping[str, Any],
+    chosen: tuple[Entry, ...],
+    folder: Path,
+    overrides: Overrides,
+    on_note: Callable[[str], object],
+) -> Group:
+    label = text(table["label"], "label") if "label" in table else ""
+    constructed = table.get("constructed", False)
+    if not isinstance(constructed, bool):
+        raise InputError(f"constructed must be true or false, not {shown(constructed)}")
+    if "generator" in table:
+        source = sources.generated(table, overrides.seeds, overrides.first_seed)
+    elif "files" in table:
+        source = sources.from_files(table, folder, on_note)
+    else:
+        source = sources.inline(table, on_note)
+    return Group(label, constructed, chosen, *source, generated="generator" in table)

@@ -1,0 +1,120 @@
+"""Which tables and figures a run's report has."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..instances.schedule import makespan
+from ..solvers.guarantees import GUARANTEES
+from . import published, ratios, runtimes
+from .figures import quality, speed, theorem
+from .figures.gantt import gantt
+from .figures.plot import Plot
+from .findings import Example, Findings
+from .intervals import interval, mean_ratio, worst_ratio
+from .paired import paired
+from .table import Table, counted, seconds, share
+
+_PAPER_CELLS = 9
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    plots: list[Plot]
+    tables: list[Table]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One of the questions on the report's first screen."""
+
+    question: str
+    answer: str
+    table: Table
+    anchor: str
+    alarming: bool = False
+
+
+def sections(findings: Findings) -> list[Section]:
+    table = findings.table
+    timings = [*runtimes.exact_tables(table), runtimes.slowdowns(table), runtimes.heuristic_table(table)]
+    found = [
+        Section("bounds", "Bounds and ratios", quality.plots(table), [ratios.exceeded(table), ratios.summary(table)]),
+        Section("breakdowns", "Breakdowns", [], [paired(table), *ratios.breakdowns(table), ratios.constructed(table)]),
+        Section("runtimes", "Runtimes", speed.plots(table), [*timings, runtimes.troubles(table)]),
+    ]
+    cells = published.cells(table)
+    if len(cells.drop_duplicates(["max_size", "M", "max_time", "n", "alpha"])) >= _PAPER_CELLS:
+        points = cells.rename(columns={"ratio_low": "ratio"})
+        plots = theorem.paper_figures(points, points, points, ("makespan ratio", "makespan ratio"))
+        found.append(Section("paper", "The paper's experiment", plots, published.tables(table)))
+    found = [Section(one.anchor, one.title, one.plots, [part for part in one.tables if part.rows]) for one in found]
+    return [one for one in found if one.plots or one.tables]
+
+
+def answers(table: pd.DataFrame) -> list[Answer]:
+    return [_bounds_answer(table), _ratio_answer(table), _speed_answer(table)]
+
+
+def _bounds_answer(table: pd.DataFrame) -> Answer:
+    rows = table[table["bound"].notna()]
+    lines = [
+        (solver, GUARANTEES[own["algorithm"].iloc[0]].printed, ratios.outcome(own))
+        for solver, own in ratios.by_solver(rows, table)
+    ]
+    over, unsure = (rows.loc[rows["verdict"] == verdict, "instance"].nunique() for verdict in ("refuted", "undecided"))
+    if over:
+        answer = f"No. A bound fails on {counted(over, 'instance')}."
+    elif unsure:
+        answer = f"Undecided on {counted(unsure, 'instance')}."
+    else:
+        answer = "Yes, on these instances." if lines else "No solver here has a claimed bound."
+    note = "" if over or not lines else "This is no proof: kilnbench verify refutes Theorems 3.4, 5.7 and 5.8."
+    summary = Table("", "", ("Algorithm", "Claimed", "Verdict"), lines, note)
+    return Answer("Did the bounds hold?", answer, summary, "bounds", bool(over))
+
+
+def _ratio_answer(table: pd.DataFrame) -> Answer:
+    lines = [
+        (solver, mean_ratio(own), worst_ratio(own)) for solver, own in ratios.by_solver(ratios.sampled(table), table)
+    ]
+    instances = table.drop_duplicates("instance")
+    answer = f"Optima are proven for {instances['optimum'].notna().sum():,} of {counted(len(instances), 'instance')}."
+    note = "Makespan over optimum, on the instances that each takes. Constructed ones are left out."
+    summary = Table("", "", ("Algorithm", "Mean", "Worst"), lines, note)
+    return Answer("How far from optimal is each algorithm?", answer, summary, "bounds")
+
+
+def _speed_answer(table: pd.DataFrame) -> Answer:
+    ranked = [item for contest in runtimes.contests(table)[:1] for item in runtimes.ranking(contest)]
+    lines = [
+        (solver, share(own["proven"].sum(), len(own)), seconds(runtimes.shifted_geometric_mean(own["charged"])))
+        for solver, own in ranked
+    ]
+    answer = "No exact solver ran."
+    if ranked:
+        solver, own = ranked[0]
+        answer = f"{solver}, on {counted(own['instance'].nunique(), 'shared instance')}."
+        answer = answer if len(ranked) > 1 else f"{solver} was the only exact solver."
+    note = "Shifted geometric mean. A run without a proof counts as its whole limit."
+    return Answer(
+        "Which solver is fastest?", answer, Table("", "", ("Solver", "Proven", "Time"), lines, note), "runtimes"
+    )
+
+
+def side_by_side(example: Example) -> tuple[str, list[Plot]]:
+    """A heading, and the heuristic's schedule and the best one on the same scale."""
+    row, instance = example.row, example.instance
+    bound = "" if pd.isna(row["bound"]) else f" against a claimed {row['bound']:.3f}"
+    heading = (
+        f"{row['solver']} on {row['instance']}: ratio {interval(row['ratio_low'], row['ratio_high'])}{bound} "
+        f"(n = {instance.n:,}, M = {instance.M:g}, α = {instance.alpha:g})"
+    )
+    best = "Best known" if pd.isna(row["optimum"]) else "Optimal"
+    plots = []
+    for name, schedule in ((row["solver"], example.schedule), (f"{best} ({example.best_solver})", example.best)):
+        title = f"{name}: {makespan(instance, schedule):.6g} in {counted(len(schedule), 'batch', 'batches')}"
+        plots.append(gantt(instance, schedule, title, row["makespan"], (5.2, 2.3)))
+    return heading, plots

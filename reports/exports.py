@@ -1,0 +1,57 @@
+"""Rows as CSV, xlsx and Parquet. A spreadsheet never takes a user's text for a formula."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..instances import InputError
+from ..instances.formats.text import replacing
+from .table import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_SHEET_ROWS = 1_048_576
+
+
+def defused(value: object) -> object:
+    """Text that a spreadsheet would evaluate gets a leading apostrophe."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]], encoding: str = "utf-8") -> None:
+    with replacing(path) as temporary, temporary.open("w", newline="", encoding=encoding, errors="replace") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        writer.writerows(["" if value != value else defused(value) for value in row] for row in rows)
+
+
+def write_xlsx(path: Path, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if len(rows) >= _SHEET_ROWS:
+        raise InputError(f"{path}: a worksheet holds {_SHEET_ROWS - 1:,} rows, not {len(rows):,}; write CSV instead")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Schedule")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, printable(value))
+        text.data_type = "s"
+        return text
+
+    with replacing(path) as temporary:
+        for row in (header, *rows):
+            sheet.append([cell(value) for value in row])
+        book.save(temporary)
+
+
+def write_parquet(path: Path, table: "pd.DataFrame") -> None:
+    with replacing(path) as temporary:
+        table.to_parquet(temporary, index=False)

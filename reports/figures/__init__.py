@@ -1,0 +1,1 @@
+"""Figures. Each is a function that draws on the axes it is given."""

@@ -1,0 +1,66 @@
+"""A schedule as a picture: time runs across, and each batch stacks its jobs up to the capacity."""
+
+from functools import partial
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from ...instances import Instance
+from ...instances.schedule import Batches, timeline
+from .plot import BLACK, GREY, ORANGE, SKY, Plot, label
+
+_DRAWN_JOBS = 3000
+_LABELLED_JOBS = 150
+
+
+def gantt(
+    instance: Instance, schedule: Batches, title: str, until: float = 0, size: tuple[float, float] = (9, 4)
+) -> Plot:
+    """`until` extends the time axis, so that two schedules can share a scale."""
+    return Plot("gantt", title, partial(_draw, instance, schedule, title, until, size), size)
+
+
+def _draw(
+    instance: Instance, schedule: Batches, title: str, until: float, size: tuple[float, float], axes: Axes
+) -> None:
+    firings, capacity = timeline(instance, schedule), float(instance.capacity)
+    end = max(until, firings[-1].end)
+    boxes, colours = [], []
+    for firing in firings:
+        span, longest, base = firing.end - firing.start, max(instance.times[job] for job in firing.jobs), 0.0
+        # With very many jobs, a batch is one block.
+        blocks = [(span, float(firing.load), -1)]
+        if instance.n <= _DRAWN_JOBS:
+            ordered = sorted(firing.jobs, key=lambda job: -instance.times[job])
+            blocks = [(span * instance.times[job] / longest, float(instance.sizes[job]), job) for job in ordered]
+        for width, height, job in blocks:
+            boxes.append(_box(firing.start, base, width, height))
+            colours.append((SKY, ORANGE)[firing.position % 2 == 0])
+            if instance.n <= _LABELLED_JOBS:
+                inches = width / end * (size[0] - 0.7), height / capacity * (size[1] - 0.9)
+                _name(axes, instance, job, firing.start + width / 2, base + height / 2, inches)
+            base += height
+    many = len(boxes) > 400
+    if not many:
+        frames = [_box(firing.start, 0, firing.end - firing.start, capacity) for firing in firings]
+        axes.add_collection(PolyCollection(frames, facecolors="#f3f3f3", edgecolors="#cccccc", linewidths=0.5))
+    axes.add_collection(
+        PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.7 * (not many), rasterized=many)
+    )
+    axes.axhline(capacity, color=GREY, lw=0.8, ls="--")
+    axes.axvline(firings[-1].end, color=BLACK, lw=1)
+    axes.set(xlim=(0, 1.01 * end), ylim=(0, 1.03 * capacity), xlabel="Time", ylabel="Load")
+    axes.set_title(label(title, 110), loc="left", fontsize=9.5)
+
+
+def _box(x: float, y: float, width: float, height: float) -> list[tuple[float, float]]:
+    return [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+
+
+def _name(axes: Axes, instance: Instance, job: int, x: float, y: float, inches: tuple[float, float]) -> None:
+    """Write the job's name in its box, lying or standing, if it fits."""
+    text = label(instance.job_names[job], 24) if instance.job_names else str(job)
+    for rotation, (along, across) in ((0, inches), (90, inches[::-1])):
+        if along > 0.062 * len(text) + 0.03 and across > 0.11:
+            axes.text(x, y, text, ha="center", va="center", fontsize=7.5, rotation=rotation)
+            return

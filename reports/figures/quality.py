@@ -1,0 +1,85 @@
+"""The heuristics' ratios against their bounds."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...solvers.guarantees import GUARANTEES, REFUTED
+from ..ratios import by_solver, sampled, scheduled
+from .plot import BLACK, BLUE, GREY, RED, Plot, label, legend, looks
+
+# Above this many points, a layer is stored as a picture, which keeps the file small.
+MANY_POINTS = 400
+
+
+def plots(table: pd.DataFrame) -> list[Plot]:
+    found = []
+    if table["bound"].notna().any():
+        caption = "Ratio against the claimed bound. A point above the line refutes the bound. Bars reach to H/L."
+        found.append(Plot("ratio-against-bound", caption, partial(_against_bound, table), (5.2, 4.2)))
+    if len(rows := sampled(table)):
+        caption = "Each instance's ratio (H/U), with quartiles, by algorithm and class. Constructed ones are left out."
+        height = max(1.4 + 0.27 * rows.groupby(["solver", "problem"]).ngroups, 2.6)
+        found.append(Plot("ratio-distributions", caption, partial(_distributions, table), (5.2, height)))
+    return found
+
+
+def _against_bound(table: pd.DataFrame, axes: Axes) -> None:
+    rows = scheduled(table).dropna(subset="bound")
+    groups = by_solver(rows, table)
+    for (_, own), look in zip(groups, looks(solver for solver, _ in groups).values(), strict=True):
+        many, unsure = len(own) > MANY_POINTS, own[own["optimum"].isna()]
+        axes.vlines(unsure["bound"], unsure["ratio_low"], unsure["ratio_high"], look["color"], lw=0.6, rasterized=many)
+        axes.plot(own["bound"], own["ratio_low"], **(look | {"linestyle": ""}), ms=4.5, mfc="none", rasterized=many)
+    if len(over := rows[rows["verdict"] == REFUTED]):
+        axes.plot(
+            over["bound"],
+            over["ratio_low"],
+            "x",
+            color=RED,
+            ms=8,
+            label="over its bound",
+            rasterized=len(over) > MANY_POINTS,
+        )
+    top = max(2.05, 1.04 * rows["ratio_high"].max())
+    axes.fill_between([0.95, 2.05], [0.95, 2.05], top, color=RED, alpha=0.06, lw=0)
+    axes.plot([0.95, 2.05], [0.95, 2.05], color=BLACK, lw=1)
+    if (rows["algorithm"] == "ffd").any():
+        axes.axhline(11 / 9, color=GREY, lw=0.8, ls=":", label="11/9, the limit for ffd")
+    axes.set(
+        xlim=(0.95, 2.05), ylim=(0.95, top), xlabel="Claimed bound for the instance", ylabel="Ratio to the optimum"
+    )
+    legend(axes)
+
+
+def _distributions(table: pd.DataFrame, axes: Axes) -> None:
+    groups = [
+        (f"{label(solver, 20)}  {problem!s}", rows)
+        for solver, own in by_solver(sampled(table), table)
+        for problem, rows in own.groupby("problem")
+    ]
+    rng, keyed = np.random.default_rng(0), set()
+
+    def once(text: str) -> str | None:
+        first = text not in keyed
+        keyed.add(text)
+        return text if first else None
+
+    for at, (_, rows) in enumerate(groups):
+        ratios = rows["ratio_low"].to_numpy()
+        scatter = at + rng.uniform(-0.22, 0.22, len(ratios))
+        axes.plot(ratios, scatter, ".", color=BLUE, ms=3.5, alpha=0.45, mew=0, rasterized=len(ratios) > MANY_POINTS)
+        axes.plot(
+            np.quantile(ratios, [0.25, 0.5, 0.75]), [at] * 3, "|-", color=BLACK, lw=1, ms=7, label=once("quartiles")
+        )
+        if guarantee := GUARANTEES.get(rows["algorithm"].iloc[0]):
+            ends = [rows["bound"].min(), rows["bound"].max()]
+            axes.plot(ends, [at, at], "|-", color=RED, lw=2, ms=11, mew=2, label=once("claimed bound"))
+            if guarantee.limit:
+                axes.plot(guarantee.limit, at, "d", color=RED, mfc="none", ms=5, label=once("limit 11/9"))
+    axes.set_yticks(range(len(groups)), [name for name, _ in groups])
+    axes.set(ylim=(len(groups) - 0.5, -0.5), xlabel="Ratio to the optimum")
+    axes.grid(axis="x")
+    legend(axes)

@@ -1,0 +1,71 @@
+"""The exact solvers' runtimes."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..ratios import by_solver
+from ..runtimes import contests, exact_runs, shifted_geometric_mean
+from .plot import Plot, legend, looks, plain_log
+
+# Differences below this many seconds are noise.
+_RESOLUTION = 0.001
+_Looks = dict[str, dict[str, Any]]
+
+
+def plots(table: pd.DataFrame) -> list[Plot]:
+    parts = contests(table)
+    if not parts:
+        return []
+    runs, contest = exact_runs(table), parts[0]
+    styles = looks(runs["solver"].unique()[::-1])
+    on = f"on the {contest['instance'].nunique():,} instances that all these solvers had"
+    found = [Plot("solved-against-time", f"The share proven within a time, {on}.", partial(_solved, contest, styles))]
+    if contest["solver"].nunique() > 1:
+        caption = f"Performance profile: the share proven within a factor of the fastest solver's time, {on}."
+        found.append(Plot("performance-profile", caption, partial(_profile, contest, styles)))
+    if runs["n"].nunique() > 1:
+        caption = "Time against the number of jobs. A hollow marker includes runs that counted as their whole limit."
+        found.append(Plot("scaling", caption, partial(_scaling, runs, styles)))
+    return found
+
+
+def _curves(axes: Axes, rows: pd.DataFrame, styles: _Looks, start: float, end: float) -> None:
+    """For each solver, the share of runs that are proven with a `value` of at most x."""
+    grid = np.geomspace(start, end, 400)
+    for at, (solver, own) in enumerate(by_solver(rows, rows)):
+        shares = np.searchsorted(np.sort(own.loc[own["proven"], "value"]), grid, side="right") / len(own)
+        axes.step(grid, 100 * shares, where="post", **styles[solver], ms=4, markevery=(7 * at % 50, 50))
+    axes.set(xscale="log", xlim=(start, end), ylim=(-2, 102), ylabel="Proven (%)")
+    plain_log(axes.xaxis)
+    axes.grid()
+    legend(axes)
+
+
+def _solved(contest: pd.DataFrame, styles: _Looks, axes: Axes) -> None:
+    end = max(1.2 * contest["charged"].max(), 10 * _RESOLUTION)
+    _curves(axes, contest.assign(value=contest["seconds"]), styles, _RESOLUTION, end)
+    axes.set_xlabel("Seconds")
+
+
+def _profile(contest: pd.DataFrame, styles: _Looks, axes: Axes) -> None:
+    times = contest["seconds"].clip(lower=_RESOLUTION).where(contest["proven"])
+    factors = times / times.groupby([contest["instance"], contest["repetition"]]).transform("min")
+    _curves(axes, contest.assign(value=factors), styles, 1, max(1.3 * factors.fillna(1).max(), 5))
+    axes.set_xlabel("Factor over the fastest (times under 1 ms count as 1 ms)")
+
+
+def _scaling(runs: pd.DataFrame, styles: _Looks, axes: Axes) -> None:
+    for solver, own in by_solver(runs[runs["status"] != "declined"], runs):
+        by_size = own.groupby("n")
+        times, complete = by_size["charged"].agg(shifted_geometric_mean), by_size["proven"].all()
+        axes.plot(times.index, times, **styles[solver], ms=5, mfc="white")
+        axes.plot(times.index[complete], times[complete], **(styles[solver] | {"linestyle": "", "label": None}), ms=5)
+    axes.set(xscale="log", yscale="log", xlabel="Jobs", ylabel="Seconds (shifted geometric mean)")
+    plain_log(axes.xaxis)
+    plain_log(axes.yaxis)
+    axes.grid()
+    legend(axes)

@@ -1,0 +1,61 @@
+"""Ratios as intervals. With the best makespan U and the best bound L, a makespan H has a ratio in [H/U, H/L]."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..solvers.guarantees import GUARANTEES, verdict
+from ..solvers.result import OPTIMALITY_GAP
+
+
+def with_ratios(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with the columns that compare a row with the others of its instance."""
+    by_instance = table.groupby("instance", sort=False)
+    best, floor = by_instance["makespan"].transform("min"), by_instance["lower_bound"].transform("max")
+    # Where solvers contradict each other, no bound of theirs is trusted.
+    floor = floor.where(floor <= best * (1 + OPTIMALITY_GAP)).fillna(table["load_bound"]).clip(upper=best)
+    low, high = table["makespan"] / best, table["makespan"] / floor
+    bounds = [
+        GUARANTEES[algorithm].bound(r, alpha) if algorithm in GUARANTEES and not math.isnan(ratio) else math.nan
+        for algorithm, r, alpha, ratio in zip(table["algorithm"], table["r"], table["alpha"], low, strict=True)
+    ]
+    verdicts = [
+        "" if math.isnan(bound) else verdict(*ends, bound) for *ends, bound in zip(low, high, bounds, strict=True)
+    ]
+    added = {"ratio_low": low, "ratio_high": high, "bound": np.array(bounds), "verdict": verdicts}
+    added |= {"optimum": best.where(best - floor <= OPTIMALITY_GAP * best), "best_makespan": best, "best_bound": floor}
+    place = list(table.columns).index("seconds") + 1
+    return table.assign(**added)[[*table.columns[:place], *added, *table.columns[place:]]]
+
+
+def contradictions(table: pd.DataFrame) -> list[str]:
+    """A line for each instance on which one solver's bound is above another's schedule."""
+    best = table.groupby("instance")["makespan"].transform("min")
+    lines = []
+    for name in table.loc[table["lower_bound"] > best * (1 + OPTIMALITY_GAP), "instance"].unique():
+        rows = table[table["instance"] == name]
+        prover = rows.sort_values("lower_bound", ascending=False).iloc[0]
+        finder = rows.sort_values("makespan").iloc[0]
+        lines.append(
+            f"{name}: {prover['solver']} claims a lower bound of {prover['lower_bound']:.9g}, "
+            f"but {finder['solver']} found a schedule of {finder['makespan']:.9g}"
+        )
+    return lines
+
+
+def interval(low: float, high: float) -> str:
+    """One number if the ends agree to the optimality tolerance. Otherwise both, rounded outwards."""
+    if math.isnan(low):
+        return "–"
+    if high <= low * (1 + 2 * OPTIMALITY_GAP):
+        return f"{low:.3f}"
+    return f"[{math.floor(low * 1e4 + 1e-6) / 1e4:.4f}, {math.ceil(high * 1e4 - 1e-6) / 1e4:.4f}]"
+
+
+def mean_ratio(rows: pd.DataFrame) -> str:
+    return interval(rows["ratio_low"].mean(), rows["ratio_high"].mean())
+
+
+def worst_ratio(rows: pd.DataFrame) -> str:
+    return interval(rows["ratio_low"].max(), rows["ratio_high"].max())

@@ -1,0 +1,64 @@
+"""Table 3 of Tai's paper beside the same cells measured here. The row S3M1r2 is missing from the copy at hand."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from .intervals import mean_ratio
+from .table import Table, share
+
+_CELL = ["max_size", "M", "max_time", "n", "alpha"]
+_LEVELS = {"max_size": [10, 25, 50], "M": [0.1, 0.5, 0.9], "max_time": [1, 5, 10]}
+_COLUMNS = ("Instances", "Published", "To the optimum", "To the load bound", "Proven")
+_NOTE = (
+    "Mean ratios of Algorithm 5.1 (fflpt). The published figures are Table 3 of Tai, “Optimizing batch-processing "
+    "operations with batch-position-based learning effects”, which does not say which lower bound it divides by."
+)
+
+
+def cells(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of fflpt that belong to the paper's grid, with the published ratio of their cell."""
+    grid = _LEVELS | {"n": [100, 500, 1000], "alpha": [-0.9, -0.5, -0.1], "capacity": [50], "algorithm": ["fflpt"]}
+    rows = table[table[list(grid)].isin(grid).all(axis=1) & table["as_in_paper"] & table["makespan"].notna()]
+    published = pd.read_csv(Path(__file__).with_name("table3.csv")).astype(dict.fromkeys(_CELL, "float64"))
+    rows = rows.astype(dict.fromkeys(_CELL, "float64")).merge(
+        published[[*_CELL, "published_ratio"]], how="left", on=_CELL
+    )
+    return rows.assign(load_ratio=rows["makespan"] / rows["load_bound"])
+
+
+def tables(table: pd.DataFrame) -> list[Table]:
+    rows = cells(table)
+    if rows.empty:
+        return []
+    classes = [
+        (f"1..{own['max_size'].iloc[0]:g}", f"1..{own['max_time'].iloc[0]:g}", *_figures(own))
+        for _, own in rows.groupby(["max_size", "max_time"])
+    ]
+    each = []
+    for _, own in rows.groupby(_CELL):
+        cell = own.iloc[0]
+        name = "S{}M{}r{}".format(*(levels.index(cell[key]) + 1 for key, levels in _LEVELS.items()))
+        each.append((name, f"{cell['n']:g}", f"{cell['alpha']:g}", *_figures(own)))
+    overall = ("all", "all", *_figures(rows))
+    return [
+        Table(
+            "table3-classes",
+            "The paper's experiment by class",
+            ("Sizes", "Times", *_COLUMNS),
+            [*classes, overall],
+            _NOTE,
+        ),
+        Table("table3", "The paper's Table 3, cell by cell", ("Class", "n", "α", *_COLUMNS), each, _NOTE),
+    ]
+
+
+def _figures(rows: pd.DataFrame) -> tuple[str, ...]:
+    published = rows["published_ratio"].mean()
+    return (
+        f"{len(rows):,}",
+        "–" if pd.isna(published) else f"{published:.3f}",
+        mean_ratio(rows),
+        f"{rows['load_ratio'].mean():.3f}",
+        share(rows["optimum"].notna().sum(), len(rows)),
+    )

@@ -1,0 +1,72 @@
+"""The files that a run leaves in its folder."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..instances.formats.text import write_text
+from . import contents, exports
+from .figures.plot import Plot
+from .findings import FAULTS, Findings
+from .html import write_page
+from .runtimes import troubles
+from .table import Table
+
+_LISTED = ["instance", "solver", "status", "makespan", "lower_bound", "seconds", "ratio_low", "ratio_high", "verdict"]
+_MOST_LISTED = 100_000
+
+
+def write_report(findings: Findings, folder: Path) -> None:
+    """results.csv and report.html."""
+    table = findings.table
+    cells = table.astype(object).where(table.notna(), None).itertuples(index=False, name=None)
+    exports.write_csv(folder / "results.csv", list(table.columns), cells)
+    listed = table[_LISTED].head(_MOST_LISTED)
+    write_page(
+        folder / "report.html",
+        "report.html",
+        findings=findings,
+        answers=contents.answers(table),
+        faults=troubles(table, FAULTS),
+        sections=contents.sections(findings),
+        examples=[contents.side_by_side(example) for example in findings.examples],
+        listed={"columns": _LISTED, "rows": json.loads(listed.to_json(orient="values")), "total": len(table)},
+        setup=_setup(findings),
+    )
+
+
+def write_for_papers(findings: Findings, folder: Path) -> None:
+    """results.parquet, and the report's tables and figures as files of their own."""
+    exports.write_parquet(folder / "results.parquet", findings.table)
+    for section in contents.sections(findings):
+        write_parts(folder, section.tables, section.plots)
+
+
+def write_parts(folder: Path, tables: Iterable[Table], plots: Iterable[Plot]) -> None:
+    for table in tables:
+        write_text(folder / "tables" / f"{table.name}.tex", table.latex())
+        write_text(folder / "tables" / f"{table.name}.md", table.markdown())
+    for plot in plots:
+        for kind in ("pdf", "svg"):
+            plot.save(folder / "figures" / f"{plot.name}.{kind}")
+
+
+def _setup(findings: Findings) -> list[Table]:
+    facts = [("started", findings.started), ("workers", findings.workers)]
+    for key in dict.fromkeys(key for machine in findings.machines for key in machine):
+        facts.append((key, "; ".join(dict.fromkeys(machine.get(key, "none") for machine in findings.machines))))
+    limits = [
+        (
+            row["label"],
+            row["algorithm"],
+            f"{row['time_limit']:g}",
+            f"{row['memory_limit']:g}",
+            str(row["threads"]),
+            row["options"],
+        )
+        for row in findings.solvers.to_dict("records")
+    ]
+    return [
+        Table("machine", "Machine and software", ("Item", "Value"), facts),
+        Table("limits", "Solvers and limits", ("Label", "Solver", "Seconds", "MB", "Threads", "Options"), limits),
+    ]

@@ -1,0 +1,125 @@
+"""Tables on how far the heuristics are from optimal, and whether their bounds held."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..solvers.guarantees import GUARANTEES, REFUTED, UNDECIDED
+from .intervals import interval, mean_ratio, worst_ratio
+from .table import Table
+
+INTERVALS = "A ratio is the makespan over the optimum. It is an interval wherever an optimum is not proven."
+_MOST_ROWS = 200
+_MOST_VALUES = 10
+
+
+def scheduled(table: pd.DataFrame) -> pd.DataFrame:
+    """The heuristics' rows that have a schedule."""
+    return table[~table["exact"] & table["makespan"].notna()]
+
+
+def sampled(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that enter averages. Constructed instances do not."""
+    rows = scheduled(table)
+    return rows[~rows["constructed"]]
+
+
+def by_solver(rows: pd.DataFrame, table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """The rows of each solver, in the suite's order."""
+    groups = dict(iter(rows.groupby("solver")))
+    return [(solver, groups[solver]) for solver in table["solver"].unique() if solver in groups]
+
+
+def claimed(rows: pd.DataFrame) -> str:
+    guarantee = GUARANTEES.get(rows["algorithm"].iloc[0])
+    return guarantee.printed if guarantee else "–"
+
+
+def outcome(rows: pd.DataFrame) -> str:
+    """What the rows say about their solver's bound."""
+    for verdict in (REFUTED, UNDECIDED):
+        if count := rows.loc[rows["verdict"] == verdict, "instance"].nunique():
+            return f"{verdict} on {count:,}"
+    return "held" if rows["bound"].notna().any() else "–"
+
+
+def summary(table: pd.DataFrame) -> Table:
+    lines = [
+        (
+            solver,
+            str(problem),
+            f"{rows['instance'].nunique():,}",
+            mean_ratio(rows),
+            worst_ratio(rows),
+            claimed(rows),
+            outcome(rows),
+        )
+        for solver, own in by_solver(sampled(table), table)
+        for problem, rows in own.groupby("problem")
+    ]
+    header = ("Algorithm", "Class", "Instances", "Mean", "Worst", "Claimed bound", "Verdict")
+    return Table("ratios", "Ratio to the optimum", header, lines, f"{INTERVALS} Constructed instances are left out.")
+
+
+def exceeded(table: pd.DataFrame) -> Table:
+    rows = table[table["verdict"] == REFUTED]
+    rows = rows.loc[(rows["ratio_low"] / rows["bound"]).sort_values(ascending=False, kind="stable").index]
+    return _instances("exceeded", "Instances that exceed a claimed bound", rows)
+
+
+def constructed(table: pd.DataFrame) -> Table:
+    rows = scheduled(table)
+    return _instances("constructed", "Constructed instances", rows[rows["constructed"]])
+
+
+def _instances(name: str, title: str, rows: pd.DataFrame) -> Table:
+    rows = rows.drop_duplicates(["instance", "solver"])
+    lines = [
+        (
+            row["solver"],
+            interval(row["ratio_low"], row["ratio_high"]),
+            "–" if math.isnan(row["bound"]) else f"{row['bound']:.3f}",
+            row["instance"],
+            row["label"],
+        )
+        for row in rows.head(_MOST_ROWS).to_dict("records")
+    ]
+    note = f"The first {_MOST_ROWS} of {len(rows):,}; results.csv has them all." if len(rows) > _MOST_ROWS else ""
+    return Table(name, title, ("Algorithm", "Ratio", "Bound", "Instance", "Label"), lines, note)
+
+
+def breakdowns(table: pd.DataFrame) -> list[Table]:
+    rows = sampled(table)
+    if rows.empty:
+        return []
+    sizes = pd.cut(rows["largest_share"], [0, 0.2, 0.5, np.inf], labels=["up to 20%", "20 to 50%", "over 50%"])
+    factors = {
+        "n": ("n", _binned(rows["n"])),
+        "M": ("M", _binned(rows["M"])),
+        "alpha": ("α", _binned(rows["alpha"])),
+        "r": ("r", _binned(rows["r"])),
+        "size": ("largest job (share of the capacity)", sizes),
+    }
+    solvers = [solver for solver, _ in by_solver(rows, table)]
+    tables = []
+    for name, (title, values) in factors.items():
+        lines = []
+        for value, group in rows.groupby(values, observed=True):
+            cells = {solver: f"{mean_ratio(own)} / {worst_ratio(own)}" for solver, own in group.groupby("solver")}
+            lines.append([str(value), *(cells.get(solver, "–") for solver in solvers)])
+        tables.append(
+            Table(f"ratios-by-{name}", f"Mean / worst ratio by {title}", [title.split(" (")[0], *solvers], lines)
+        )
+    return tables
+
+
+def _binned(values: "pd.Series[float]") -> "pd.Series[str]":
+    """The values as ordered labels: each its own, or ranges if there are many."""
+    keys = values if values.nunique() <= _MOST_VALUES else pd.qcut(values.rank(method="dense"), 5, duplicates="drop")
+    ends = values.groupby(keys, observed=True).agg(["min", "max"])
+    labels = [
+        f"{low:.10g}" if low == high else f"{low:.6g} to {high:.6g}" for low, high in ends.itertuples(index=False)
+    ]
+    named = keys.map(dict(zip(ends.index, labels, strict=True))).astype(str)
+    return pd.Series(pd.Categorical(named, list(dict.fromkeys(labels)), ordered=True), values.index)

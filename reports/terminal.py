@@ -1,0 +1,30 @@
+"""A run's summary as plain text."""
+
+from dataclasses import replace
+
+from . import ratios, runtimes
+from .findings import FAULTS, STOPS, Findings
+from .table import Table, counted, printable
+
+_MOST_EXCEEDED = 6
+
+
+def summary(findings: Findings) -> str:
+    table = findings.table
+    instances = table.drop_duplicates("instance")
+    opening = (
+        f"Suite {findings.suite}: {counted(len(instances), 'instance')}, {counted(len(table), 'run')}, "
+        f"{counted(instances['optimum'].notna().sum(), 'optimum', 'optima')} proven."
+    )
+    if len(table) < findings.planned:
+        opening += f" The run is not finished: {findings.planned - len(table):,} of its results are missing."
+    exceeded = ratios.exceeded(table)
+    total = len(table[table["verdict"] == "refuted"].drop_duplicates(["instance", "solver"]))
+    more = f"The worst {_MOST_EXCEEDED} of {total:,}; the report has more." if total > _MOST_EXCEEDED else ""
+    parts: list[Table] = [
+        ratios.summary(table),
+        replace(exceeded, title=f"BOUNDS EXCEEDED. {exceeded.title}", rows=exceeded.rows[:_MOST_EXCEEDED], note=more),
+        *runtimes.exact_tables(table),
+        runtimes.troubles(table, (*FAULTS, *STOPS, "unavailable")),
+    ]
+    return "\n\n".join([printable(opening), *(part.text() for part in parts if part.rows)])

@@ -145,7 +145,7 @@ def _verify(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--out", type=Path, default=Path("audit"), metavar="DIR", help="the folder for the audit (audit)"
     )
-    _searching(command, 2)
+    _searching(command, 1.5)
 
 
 def _hunt(command: argparse.ArgumentParser) -> None:

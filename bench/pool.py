@@ -15,8 +15,6 @@ from .task import CRASHED, MEMORY, TIMEOUT, Outcome, Task
 
 _WATCH_SECONDS = 0.05
 _LOADING_SECONDS = 30.0
-# A worker that has grown by more than this is replaced, so that one solver's leftovers are not billed to the next.
-_BLOAT_MB = 100
 
 
 @dataclass
@@ -56,7 +54,6 @@ class Pool:
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._idle: list[Child] = []
         self._busy: dict[Child, _Job] = {}
-        self._first_size: dict[Child, float] = {}
 
     def close(self) -> None:
         for child in (*self._idle, *self._busy):
@@ -96,6 +93,8 @@ class Pool:
     def _hear(self, message: Message) -> Outcome | None:
         job = self._busy[message.child]
         if message.kind == "report":
+            if job.started is None:
+                message.child.outgrown()  # Notes its size with the imports done.
             job.hear(message.value)
             return None
         if message.kind != "returned":
@@ -133,11 +132,9 @@ class Pool:
         return None
 
     def _release(self, child: Child, outcome: Outcome) -> tuple[Task, Outcome]:
-        job, size = self._busy.pop(child), usage([child.pid])[1]
-        first = self._first_size.setdefault(child, job.started.resident_mb if job.started else size)
-        if outcome.status == MEMORY or not child.alive or size > first + _BLOAT_MB:
+        job = self._busy.pop(child)
+        if outcome.status == MEMORY or not child.alive or child.outgrown():
             child.kill()
-            del self._first_size[child]
         else:
             self._idle.append(child)
         return job.task, outcome

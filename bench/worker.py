@@ -22,7 +22,6 @@ class Started:
 
     bystanders: frozenset[int]
     cpu_seconds: float
-    resident_mb: float
 
 
 def check(report: Callable[[object], None], entry: Entry) -> None:
@@ -42,8 +41,7 @@ def perform(report: Callable[[object], None], task: Task) -> Outcome:
     library = solver.search.library if solver.search else None
     idle = helpers.idle_processes()
     bystanders = frozenset(pid for pid, loaded in idle.items() if loaded != library)
-    seconds, resident = usage([os.getpid()])
-    report(Started(bystanders, seconds + usage(idle.keys() - bystanders)[0], resident))
+    report(Started(bystanders, usage([os.getpid(), *(idle.keys() - bystanders)])[0]))
     meter = Meter(library)
     try:
         result = execute(task.instance, solver, entry.time_limit, entry.threads, entry.options, report, meter.stop)

@@ -21,6 +21,7 @@ import psutil
 
 # Numerical libraries would otherwise start a thread for every core.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_GROWTH_BYTES = 60 * 2**20
 _BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 # The guard waits for its input to close, as it does even if the parent dies by SIGKILL. Then it kills the child's
 # process group ($1) and, on Linux, whatever left that group but still carries the child's mark ($2).
@@ -65,6 +66,7 @@ class Child:
                 start_new_session=True,
             )
         self._killed = False
+        self._first_size = 0
         self._ending = threading.Lock()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -77,6 +79,15 @@ class Child:
     @property
     def alive(self) -> bool:
         return not self._killed and self._process.poll() is None
+
+    def outgrown(self) -> bool:
+        """Whether it holds much more memory than when first asked. One solver's leftovers would be billed to the next."""
+        try:
+            size = psutil.Process(self.pid).memory_info().rss
+        except psutil.Error:
+            return True
+        self._first_size = self._first_size or size
+        return size > self._first_size + _GROWTH_BYTES
 
     def kill(self) -> int:
         """End the child and everything it started. Returns its exit code."""

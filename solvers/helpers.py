@@ -118,7 +118,7 @@ def _borrowed(libraries: list[str]) -> Iterator[tuple[list[Child], "queue.Simple
         yield busy, inbox
     finally:
         for library, helper in zip(libraries, helpers, strict=True):
-            if helper in busy or not helper.alive:
+            if helper in busy or not helper.alive or helper.outgrown():
                 helper.kill()
             else:
                 with _lock:

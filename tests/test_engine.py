@@ -37,7 +37,9 @@ def test_each_route_alone_proves_the_optimum(route, instance):
         if route in ("network", "sweep"):
             close_all = closing.Closer.close
             patch.setattr(search, "_FIRST_TURN", 0.0)
-            patch.setattr(closing.Closer, "close", lambda self, deadline: close_all(self, deadline + 60))
+            patch.setattr(
+                closing.Closer, "close", lambda self, deadline, on_step: close_all(self, deadline + 60, on_step)
+            )
             patch.setattr(tree.Tree, "step", lambda self, count: False)
         if route == "network":
             patch.setattr(closing.sweep, "combinations", lambda core: None)

@@ -24,11 +24,13 @@ class Family:
 
 
 def _equal_times(sizes: Sequence[int], capacity: int, batches: Sequence[Sequence[int]]) -> Member:
-    """Unit times and no learning. `batches` lists sizes, which are matched to jobs here."""
+    """Unit times and M = 1. The paper requires α < 0. `batches` lists sizes, which are matched to jobs here."""
     waiting: dict[int, list[int]] = {}
     for job, size in enumerate(sizes):
         waiting.setdefault(size, []).append(job)
-    return Instance(sizes, [1] * len(sizes), capacity), [[waiting[size].pop() for size in batch] for batch in batches]
+    return Instance(sizes, [1] * len(sizes), capacity, M=1, alpha=-0.1), [
+        [waiting[size].pop() for size in batch] for batch in batches
+    ]
 
 
 def three_for_two(fillers: int) -> Member:

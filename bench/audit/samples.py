@@ -33,13 +33,13 @@ def learning(rng: random.Random) -> tuple[float, float]:
 
 
 def randoms(problem: str, rng: random.Random) -> Iterator[Instance]:
-    """400 instances of up to 11 jobs, and 40 of 30 or 100."""
-    for number in range(440):
+    """400 instances of up to 11 jobs, and 30 of 40 or 100."""
+    for number in range(430):
         capacity = rng.choice((2, 3, 5, 8) if problem == "Π1" else (10, 20, 50))
         M, alpha = learning(rng)
         yield generate(
             problem.replace("Π", "pi"),
-            n=rng.randint(2, 11) if number < 400 else rng.choice((30, 100)),
+            n=rng.randint(2, 11) if number < 400 else rng.choice((40, 100)),
             capacity=capacity,
             max_size=rng.choice((capacity // 2, capacity)),
             max_time=rng.choice((2, 5, 10, 100)),

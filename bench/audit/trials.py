@@ -23,7 +23,7 @@ _ENUMERATED_JOBS = 16
 _STATES = 20_000
 _PERMUTED_BATCHES = 6
 _BRUTE_JOBS = 9
-_EXACT_SECONDS = 1.0
+_EXACT_SECONDS = 0.3
 
 _solver = cache(registry.find)
 

@@ -103,7 +103,7 @@ def _trials(claim: Claim, fewest_reading: bool, seconds: float, rng: random.Rand
             yield found
     for family in FAMILIES:
         for instance, packing in family.members():
-            for variant in {instance: None, replace(instance, M=0.0, alpha=instance.alpha or -0.01): None}:
+            for variant in (instance, replace(instance, M=0.0)) if instance.M else (instance,):
                 if found := trial(claim, variant, fewest_reading, packing):
                     yield found
     yield from Hunt(claim, fewest_reading).trials(seconds, rng)

@@ -33,7 +33,9 @@ def draft(path: Path, options: ReadOptions) -> Draft:
     values |= {"job_names": jobs, "name": Path(tail).stem}
     for folder in path.resolve().parents[:2]:
         if capacity := _FOLDER.fullmatch(folder.name):
-            values.setdefault("capacity", int(capacity[1]))
+            # Every folder has the same file names.
+            values |= {"capacity": int(capacity[1]), "name": f"{folder.name}-{len(jobs)}-{Path(tail).stem}"}
+            break
     return Draft(values, lambda field, job: f"{files[field].name}, line {entries[field][jobs[job]][0]}")
 
 

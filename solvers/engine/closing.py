@@ -1,6 +1,7 @@
 """Closing one batch count at a time, with an exact method over everything that the tree still has open for it."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -23,8 +24,8 @@ class Closer:
         self._combinations = sweep.combinations(ledger.core)
         self._width = 100
 
-    def close(self, deadline: float) -> None:
-        """Work through the open counts, the most promising first, until the deadline."""
+    def close(self, deadline: float, on_step: Callable[[], bool]) -> None:
+        """Work through the open counts, the most promising first, until the deadline or `on_step` says stop."""
         ledger = self._ledger
         lowest: dict[int, float] = {}
         nodes = ledger.nodes()
@@ -34,7 +35,7 @@ class Closer:
         counts = sorted(lowest, key=lowest.__getitem__)
         for done, count in enumerate(counts):
             now = time.monotonic()
-            if now >= deadline:
+            if now >= deadline or on_step():
                 return
             if lowest[count] < ledger.cutoff:
                 share = (deadline - now) * (1 if done == len(counts) - 1 else 0.6)

@@ -2,18 +2,21 @@
 
 import math
 import time
+from itertools import chain
 
 import numpy as np
 
-from ..levels import Ints
+from ..levels import Floats, Ints
 from ..run import Run
-from . import rounding
+from . import rounding, valuing
 from .core import Core, Pattern
 from .greedy import best_filling
 from .ledger import Ledger
+from .master import FEW_LEVELS
 from .search import search
 
 _REPORT_SECONDS = 0.25
+_PACKING_SHARE = 0.08
 
 
 def improve(run: Run, low: Ints, seed: int, board: str | None, share: float) -> None:
@@ -25,10 +28,11 @@ def improve(run: Run, low: Ints, seed: int, board: str | None, share: float) -> 
     shared = np.memmap(board, np.float64, "r") if board else np.array([math.inf])
     with run.building():
         relaxation = rounding.relaxed(levels)
-    if relaxation and relaxation[1]:
+    unrounded = relaxation is not None and relaxation[1]
+    if len(levels) > FEW_LEVELS or not unrounded:
+        _pack(run, seed)
+    if relaxation and unrounded:
         return _search(run, relaxation[0], low, seed, shared, run.deadline, proves=True)
-    core = rounding.for_filling(levels)
-    run.offer_packing(core.packing(best_filling(core, run.lower_bound, seed)))
     end = time.monotonic() + share * run.remaining
     if relaxation and not run.over:
         _search(run, relaxation[0], low, seed, shared, (time.monotonic() + end) / 2, proves=True)
@@ -39,7 +43,16 @@ def improve(run: Run, low: Ints, seed: int, board: str | None, share: float) -> 
         run.explain("there are too many distinct jobs for the LP, so the bound comes from their load alone")
 
 
-def _search(run: Run, core: Core, low: Ints, seed: int, shared: np.ndarray, deadline: float, proves: bool) -> None:
+def _pack(run: Run, seed: int) -> None:
+    """The heuristics that need no LP, for a small share of the time."""
+    core, stop = rounding.for_filling(run.levels), time.monotonic() + _PACKING_SHARE * run.remaining
+    for patterns in chain([best_filling(core, run.lower_bound, seed)], valuing.packings(core, seed)):
+        run.offer_packing(core.packing(patterns))
+        if run.closed or time.monotonic() > stop:
+            return
+
+
+def _search(run: Run, core: Core, low: Ints, seed: int, shared: Floats, deadline: float, proves: bool) -> None:
     def offer(patterns: list[Pattern]) -> None:
         run.offer_packing(rounding.mended(run.levels, core.packing(patterns)))
 

@@ -2,24 +2,28 @@
 
 import random
 import time
-from itertools import chain, repeat
 
 from .core import Core, Pattern
 from .filling import fill
 
+# The waste to allow, as one part in so many of the capacity.
+_WASTES = (100, 1000)
 _SHAKES = 8
 _SHAKING_SECONDS = 0.03
+_TRYING_SECONDS = 2.0
 
 
 def best_filling(core: Core, goal: float, seed: int) -> list[Pattern]:
     """Stops early at a packing that costs no more than `goal`."""
-    start = time.monotonic()
+    start, rng = time.monotonic(), random.Random(seed)
+    wastes = dict.fromkeys(core.room // parts for parts in _WASTES)
+    plain = [(True, None, 0), *((False, None, waste) for waste in wastes)]
     best: tuple[float, list[Pattern]] | None = None
-    for by_level, rng in chain([(True, None), (False, None)], repeat((True, random.Random(seed)), _SHAKES)):
-        patterns = fill(core, core.demand, by_level, rng)
+    for by_level, shaker, waste in [*plain, *[(True, rng, 0)] * _SHAKES]:
+        if best and (best[0] <= goal or time.monotonic() - start > (_SHAKING_SECONDS if shaker else _TRYING_SECONDS)):
+            break
+        patterns = fill(core, core.demand, by_level, shaker, waste)
         cost = core.levels.best_count(core.profile(patterns))[1]
         best = (cost, patterns) if best is None or cost < best[0] else best
-        if cost <= goal or (not by_level or rng) and time.monotonic() - start > _SHAKING_SECONDS:
-            break
     assert best
     return best[1]

@@ -15,7 +15,7 @@ from .core import Core
 _MAX_TYPES = 2500
 _MAX_TABLE = 2_500_000  # Cells of the knapsack table.
 _COARSEST = 200
-_FILLING_GRID = 2**16
+_FILLING_GRID = 2**14
 
 
 def tractable(core: Core) -> bool:

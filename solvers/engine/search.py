@@ -42,7 +42,7 @@ def search(
         closer = closer or Closer(ledger, master, tree, seed)
         # A closing turn starts afresh, so the last one gets all the time left.
         now = time.monotonic()
-        closer.close(deadline if now + 4 * seconds > deadline else now + seconds)
+        closer.close(deadline if now + 4 * seconds > deadline else now + seconds, on_step)
         seconds *= 2
         if on_step() or not ledger.nodes() or time.monotonic() >= deadline:
             return

@@ -28,11 +28,13 @@ def searched(instance):
     return ledger.best, max([*bounds, ledger.bound()])
 
 
-@pytest.mark.parametrize("route", ["tree", "tree without dives", "network", "sweep"])
+@pytest.mark.parametrize("route", ["tree", "estimate first", "tree without dives", "network", "sweep"])
 @given(instance=instances(fewest=5, most=11))
 def test_each_route_alone_proves_the_optimum(route, instance):
     with pytest.MonkeyPatch.context() as patch:
-        if route != "tree":
+        if route == "estimate first":
+            patch.setattr(search, "_LARGE_CORE", 0)
+        elif route != "tree":
             patch.setattr(tree.Tree, "_dive", lambda *arguments: 0.0)
         if route in ("network", "sweep"):
             close_all = closing.Closer.close

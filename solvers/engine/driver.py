@@ -64,11 +64,15 @@ def _search(run: Run, core: Core, low: Ints, seed: int, shared: Floats, deadline
         best = float(shared[0])
         if proves and best:
             ledger.best = min(ledger.best, best)
-        if proves and (start := time.monotonic()) > due:
+        if proves and (now := time.monotonic()) > due:
             run.prove(ledger.bound())
-            due = start + max(_REPORT_SECONDS, 20 * (time.monotonic() - start))
+            due = now + max(_REPORT_SECONDS, 20 * (time.monotonic() - now))
         return run.closed or not best
 
-    search(ledger, low, best_filling(core, run.lower_bound, seed), deadline, seed, on_step)
+    start = best_filling(core, run.lower_bound, seed)
+    if len(core.levels) > FEW_LEVELS:
+        rivals = start, next(valuing.packings(core, seed))
+        start = min(rivals, key=lambda patterns: core.levels.best_count(core.profile(patterns))[1])
+    search(ledger, low, start, deadline, seed, on_step)
     if proves:
         run.prove(ledger.bound())

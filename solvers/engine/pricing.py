@@ -20,7 +20,7 @@ class Knapsack:
         self._kinds, place = np.nonzero(lots > 0)
         self._counts = lots[self._kinds, place]
         self._sizes = self._counts * core.size[self._kinds]
-        self._room = room
+        self._room, self._types = room, len(core)
         values = self._counts * prices[self._kinds]
 
         # table[i, c] is the most that lots i, i+1, … are worth in a space of c.
@@ -34,13 +34,19 @@ class Knapsack:
         self._led = values + table[np.arange(1, len(table)), room - self._sizes]
         self.worth: Floats = table[np.searchsorted(self._levels, np.arange(len(core.levels))), room]
 
+    def profits(self, level_prices: Floats) -> Floats:
+        """For each type, by how much the best batch that it leads is worth more than a batch costs."""
+        profits = np.zeros(self._types)
+        np.maximum.at(profits, self._kinds, self._led - level_prices[self._levels])
+        return profits
+
     def patterns(self, level_prices: Floats, tolerance: float, most: int) -> list[Pattern]:
         """For each lot the best batch that it leads, if that is worth more than a batch costs at its level."""
         profit = self._led - level_prices[self._levels]
         leaders = np.flatnonzero(profit > tolerance)
         if not len(leaders):
             return []
-        leaders = leaders[np.argsort(-profit[leaders] / (level_prices[self._levels[leaders]] + tolerance))[:most]]
+        leaders = leaders[np.argsort(-profit[leaders] / self._led[leaders])[:most]]
         count = len(self._kinds)
         taken = (self._table[:-1] > self._table[1:]).T.tobytes()
         kinds, counts, sizes = self._kinds.tolist(), self._counts.tolist(), self._sizes.tolist()

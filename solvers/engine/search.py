@@ -9,11 +9,13 @@ from ..levels import Ints
 from .box import Box
 from .closing import Closer
 from .core import Pattern
+from .estimating import estimate
 from .ledger import Ledger, Node
 from .master import Master
 from .tree import Tree
 
 _FIRST_TURN = 0.6
+_LARGE_CORE = 400
 
 
 def search(
@@ -21,15 +23,24 @@ def search(
 ) -> None:
     """Search all profiles from `low` up. `on_step` is called between steps, and ends the search by returning True."""
     core, levels = ledger.core, ledger.levels
-    first: int | None = levels.best_count(ledger.found(start))[0]
+    profile = ledger.found(start)
+    count = levels.best_count(profile)[0]
     box = Box.above(levels, np.maximum(low, core.fixed_profile))
     counts = np.arange(box.low[-1], levels.n + 1)
     if len(counts) * len(levels) > 10**7:
         bounds = np.full(len(counts), levels.best_count(box.low)[1])
     else:
         bounds = levels.costs(box.low, counts)
-    ledger.push(Node(box, counts, bounds, box.low))
+    if len(core) > _LARGE_CORE and len(levels) > 1:
+        cut, patterns = estimate(core, profile, count)
+        ledger.push(Node(box, counts, bounds, profile), cut)
+        start = start + patterns
+    else:
+        ledger.push(Node(box, counts, bounds, box.low))
+    if on_step():
+        return
     master = Master(core, start, deadline)
+    first: int | None = count
     tree = Tree(ledger, master, seed)
     closer = None
     seconds = _FIRST_TURN / (1 + 3 * (seed % 2))  # Searches that run side by side should differ.

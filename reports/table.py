@@ -110,4 +110,11 @@ def _markdown(text: str) -> str:
 
 
 def _latex(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in printable(text))
+    return "".join(_LATEX.get(char) or _letter(char) for char in printable(text))
+
+
+def _letter(char: str) -> str:
+    """pdfLaTeX stops at a character that it does not know, so it gets the code. Unicode engines get the character."""
+    if char.isascii() or char in "“”‘’ßøØłŁæÆ" or (char < "ſ" and unicodedata.normalize("NFD", char)[0].isascii()):
+        return char
+    return rf"\ifdefined\Uchar\symbol{{{ord(char)}}}\else{{U+{ord(char):04X}}}\fi{{}}"

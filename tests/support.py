@@ -2,9 +2,14 @@
 
 import json
 import random
+import subprocess
+import sys
+import textwrap
+import time
 from dataclasses import replace
 from pathlib import Path
 
+import psutil
 import pytest
 from hypothesis import strategies as st
 
@@ -14,6 +19,7 @@ from kilnbench.solvers import solve
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 PUBLIC = ROOT.parent / "shared" / "public"
+COMMAND = [sys.executable, "-m", "kilnbench.bench"]
 needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public benchmark files are not here")
 
 
@@ -28,7 +34,7 @@ def random_instance(seed, fewest=1, most=9, capacities=(4, 7, 10, 12, 20, 50), e
     n, capacity = rng.randint(fewest, most), rng.choice(capacities)
     low, high = rng.choice([(1, capacity), (1, capacity // 2 + 1), (capacity // 5 + 1, capacity * 3 // 5 + 1)])
     sizes = [rng.randint(low, high) for _ in range(n)]
-    time = rng.choice(
+    length = rng.choice(
         [
             lambda: rng.randint(1, 3),
             lambda: rng.randint(1, 10),
@@ -37,7 +43,7 @@ def random_instance(seed, fewest=1, most=9, capacities=(4, 7, 10, 12, 20, 50), e
         ]
     )
     M, alpha = rng.choice([0, 0.1, 0.5, 0.9, 1]), rng.choice([0, -0.1, -0.5, -0.9, -2])
-    return Instance([sizes[0]] * n if equal_sizes else sizes, [time() for _ in range(n)], capacity, M, alpha)
+    return Instance([sizes[0]] * n if equal_sizes else sizes, [length() for _ in range(n)], capacity, M, alpha)
 
 
 def instances(**shape):
@@ -68,3 +74,30 @@ def all_packings(instance):
 
 def close(value):
     return pytest.approx(value, rel=1e-6)
+
+
+def kilnbench(*arguments, cwd=None, **more):
+    """Run the command line in a process of its own."""
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, **more)
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+def running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def write_suite(folder, solvers, code="", instances='generator = "pi3"\nn = 8\nseeds = 3', top=""):
+    """A suite file, with the user's code beside it as mine.py."""
+    (folder / "mine.py").write_text(textwrap.dedent(code))
+    listed = solvers if isinstance(solvers, str) else json.dumps(solvers)
+    (folder / "suite.toml").write_text(f"solvers = {listed}\n{top}\n[[instances]]\n{instances}\n", encoding="utf-8")
+    return folder / "suite.toml"

@@ -59,7 +59,7 @@ def solve(run: Run, seed: int = 0) -> None:
     levels = run.levels
     low = bound_profile(levels)
     with run.building():
-        graphs = _graphs(levels)
+        graphs = level_graphs(levels)
     if graphs is None:
         return run.explain(f"the model would have over {MAX_ARCS:,} arcs, so this is the starting schedule; use exact")
     counts = np.arange(low[-1], levels.n + 1)
@@ -114,7 +114,7 @@ def build(levels: Levels, graphs: list[_Graph], low: Ints, count: int) -> Model:
     return Model(levels, program, dict(leaving))
 
 
-def _graphs(levels: Levels) -> list[_Graph] | None:
+def level_graphs(levels: Levels) -> list[_Graph] | None:
     """For each level, the arcs (load, size) over the jobs of that level or shorter. None if there are too many."""
     units, room = levels.instance.units, levels.instance.room
     available = Counter(units)

@@ -1,0 +1,78 @@
+"""What `exact` proves in 10 s on one thread, beside `arcflow` or `fflpt-split` in the same run."""
+
+import csv
+import json
+
+import pytest
+
+from kilnbench.bench import run_suite
+from kilnbench.instances import read
+from kilnbench.reports.runtimes import exact_runs, shifted_geometric_mean
+from support import DATA, PUBLIC, needs_public, write_suite
+
+FRESH_GRID = """generator = "paper"
+max_size = [10, 25, 50]
+M = [0.1, 0.5, 0.9]
+max_time = [1, 5, 10]
+n = [100, 500, 1000]
+alpha = [-0.9, -0.5, -0.1]
+seeds = [2027]"""
+
+
+@pytest.fixture
+def run(benchmark, tmp_path):
+    def rows(solvers, instances, limit=10):
+        suite = write_suite(tmp_path, solvers, instances=instances, top=f"time_limit = {limit}")
+        table = benchmark.pedantic(run_suite, (suite,), rounds=1)
+        assert set(table["status"]) <= {"optimal", "feasible"}
+        return table.assign(gap=1 - table["lower_bound"] / table["makespan"])
+
+    return rows
+
+
+def summary(table):
+    return "; ".join(
+        f"{solver} proves {(rows['status'] == 'optimal').sum()} of {len(rows)}, worst gap {rows['gap'].max():.3%}, "
+        f"longest {rows['seconds'].max():.2f} s, peak {rows['peak_mb'].max():.0f} MB"
+        for solver, rows in table.groupby("solver")
+    )
+
+
+def files(*paths):
+    return f"files = {json.dumps(list(map(str, paths)))}"
+
+
+@pytest.mark.parametrize("instances", [files(DATA / "grid.jsonl"), FRESH_GRID], ids=["reference", "fresh"])
+def test_grid(run, figure, instances, request):
+    table = run(["arcflow", "exact"], instances)
+    times = exact_runs(table).pivot(index="instance", columns="solver", values="charged")
+    hard = times[times["arcflow"] > 1]
+    slow, fast = shifted_geometric_mean(hard["arcflow"]), shifted_geometric_mean(hard["exact"])
+    figure(
+        f"{request.node.name}: {summary(table)}; on the {len(hard)} where arcflow needs over 1 s: {slow:.2f} s against {fast:.3f} s, {slow / fast:.1f} times"
+    )
+
+
+@needs_public
+@pytest.mark.parametrize(("collection", "pattern"), [("bpplib", "*/*.txt"), ("trindade", "*/*/size_*")])
+def test_public(run, figure, collection, pattern):
+    table = run(["arcflow", "exact"], files(PUBLIC / collection / pattern))
+    ours, proven = table[table["solver"] == "exact"].drop_duplicates("instance").set_index("instance"), 0
+    known = list(csv.reader((PUBLIC / collection / "optima.csv").read_text().splitlines()))[1:]
+    for name, *_, optimum in known:
+        row = ours.loc[read(PUBLIC / collection / name).name]
+        assert row["lower_bound"] <= int(optimum) <= row["makespan"]
+        proven += row["status"] == "optimal"
+    figure(f"{collection}: {summary(table)}; exact proves {proven} of the {len(known)} in optima.csv")
+
+
+@pytest.mark.parametrize("values", ["real-times", "real"])
+def test_1000_jobs_with_real_values(run, figure, values):
+    instances = f'generator = "paper"\nn = 1000\nvalues = "{values}"\nmax_size = [10, 25, 50]\nM = [0.1, 0.9]\n'
+    table = run(["fflpt-split", "exact"], instances + "alpha = [-0.9, -0.1]\nseeds = [2027]")
+    figure(f"1000 jobs, {values}: {summary(table)}")
+
+
+def test_100000_jobs(run, figure):
+    instances = 'generator = "paper"\nn = 100_000\nmax_size = [10, 25, 50]\nM = [0.1, 0.9]\nalpha = [-0.9, -0.1]\nseeds = [2027]'
+    figure(f"100,000 jobs, 60 s: {summary(run(['fflpt-split', 'exact'], instances, limit=60))}")

@@ -1,0 +1,85 @@
+"""A real Dask scheduler and two worker processes on loopback."""
+
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from kilnbench.bench import run_suite
+from support import eventually, running, write_suite
+
+distributed = pytest.importorskip("distributed")
+
+CODE = """
+    import os, time
+    from pathlib import Path
+
+    HERE = Path(__file__).parent
+
+    def pack(instance):
+        if instance.name.endswith("seed7") and not (HERE / "victim").exists():
+            (HERE / "victim.tmp").write_text(str(os.getpid()))
+            (HERE / "victim.tmp").rename(HERE / "victim")
+            time.sleep(600)
+        return [[job] for job in range(instance.n)]
+
+    def hangs(instance):
+        time.sleep(600)
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def start(module, *arguments):
+        command = [
+            sys.executable,
+            "-m",
+            f"distributed.cli.{module}",
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            *arguments,
+        ]
+        processes.append(subprocess.Popen([*command, "--dashboard-address", "127.0.0.1:0"], stderr=subprocess.DEVNULL))
+
+    processes, file = [], tmp_path / "scheduler.json"
+    try:
+        start("dask_scheduler", "--port", "0", "--scheduler-file", file)
+        eventually(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        for _ in range(2):
+            start("dask_worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_killing_a_worker_loses_no_result(cluster, tmp_path):
+    address, (_, *workers) = cluster
+    instances = 'generator = "pi3"\nn = 8\nseeds = 20\n[[instances]]\ngenerator = "pi1"\n'
+    instances += 'solvers = [{name = "mine.py:hangs", time_limit = 0.2}]'
+    suite = write_suite(tmp_path, ["mine.py:pack", "exact"], CODE, instances, "time_limit = 100")
+    with ThreadPoolExecutor() as threads:
+        run = threads.submit(run_suite, suite, tmp_path / "out", scheduler=address)
+        eventually(lambda: (tmp_path / "victim").exists() or run.done())
+        victim = psutil.Process(int((tmp_path / "victim").read_text()))
+        assert victim.ppid() in [worker.pid for worker in workers]
+        victim.parent().kill()
+        table = run.result(timeout=120)
+    assert table.groupby("solver")["status"].agg(list).to_dict() == {
+        "mine.py:pack": ["feasible"] * 20,
+        "exact": ["optimal"] * 20,
+        "mine.py:hangs": ["timeout"],
+    }
+    eventually(lambda: not running(victim.pid))
+    # The store is the same as a local run's: nothing is left to do.
+    assert run_suite(suite, tmp_path / "out")["seconds"].tolist() == table["seconds"].tolist()
+    survivors = [psutil.Process(worker.pid) for worker in workers if worker.poll() is None]
+    eventually(lambda: not any(worker.children() for worker in survivors))

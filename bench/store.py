@@ -32,7 +32,8 @@ CREATE TABLE instances (
     largest_share REAL, load_bound REAL, body BLOB
 );
 CREATE TABLE cases (
-    id INTEGER PRIMARY KEY, name TEXT, digest TEXT REFERENCES instances, label TEXT, constructed INTEGER, parameters TEXT
+    id INTEGER PRIMARY KEY, name TEXT, digest TEXT REFERENCES instances, label TEXT, constructed INTEGER,
+    parameters TEXT
 );
 CREATE TABLE solvers (
     label TEXT PRIMARY KEY, algorithm TEXT, exact INTEGER, time_limit REAL, memory_limit REAL, threads INTEGER,
@@ -161,7 +162,8 @@ def _connected(path: Path) -> Iterator[sqlite3.Connection]:
     except (sqlite3.Error, zlib.error) as error:
         if "disk" in str(error) and "malformed" not in str(error):
             raise InputError(
-                f"{path}: {error}. Is the disk full? Finished results are stored: make room, and the same command resumes"
+                f"{path}: {error}. Is the disk full? "
+                "Finished results are stored: make room, and the same command resumes"
             ) from None
         raise InputError(f"{path}: cannot be used as a result store: {error}") from None
 

@@ -1,8 +1,8 @@
 """Ratios as intervals. With the best makespan U and the best bound L, a makespan H has a ratio in [H/U, H/L]."""
 
 import math
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..solvers.guarantees import GUARANTEES, verdict
@@ -14,17 +14,16 @@ def with_ratios(table: pd.DataFrame) -> pd.DataFrame:
     by_instance = table.groupby("instance", sort=False)
     best, floor = by_instance["makespan"].transform("min"), by_instance["lower_bound"].transform("max")
     # Where solvers contradict each other, no bound of theirs is trusted.
-    floor = floor.where(floor <= best * (1 + OPTIMALITY_GAP)).fillna(table["load_bound"]).clip(upper=best)
+    trusted = ~(floor > best * (1 + OPTIMALITY_GAP))
+    floor = floor.where(trusted).fillna(table["load_bound"]).clip(upper=best)
     low, high = table["makespan"] / best, table["makespan"] / floor
     bounds = [
         GUARANTEES[algorithm].bound(r, alpha) if algorithm in GUARANTEES and not math.isnan(ratio) else math.nan
         for algorithm, r, alpha, ratio in zip(table["algorithm"], table["r"], table["alpha"], low, strict=True)
     ]
-    verdicts = [
-        "" if math.isnan(bound) else verdict(*ends, bound) for *ends, bound in zip(low, high, bounds, strict=True)
-    ]
-    added = {"ratio_low": low, "ratio_high": high, "bound": np.array(bounds), "verdict": verdicts}
-    added |= {"optimum": best.where(best - floor <= OPTIMALITY_GAP * best), "best_makespan": best, "best_bound": floor}
+    verdicts = ["" if math.isnan(row[2]) else verdict(*row) for row in zip(low, high, bounds, strict=True)]
+    added: dict[str, Any] = {"ratio_low": low, "ratio_high": high, "bound": bounds, "verdict": verdicts}
+    added |= {"optimum": best.where(trusted & (best - floor <= OPTIMALITY_GAP * best)), "best_makespan": best, "best_bound": floor}
     place = list(table.columns).index("seconds") + 1
     return table.assign(**added)[[*table.columns[:place], *added, *table.columns[place:]]]
 

@@ -8,7 +8,7 @@ from .intervals import mean_ratio
 from .table import Table, share
 
 _CELL = ["max_size", "M", "max_time", "n", "alpha"]
-_LEVELS = {"max_size": [10, 25, 50], "M": [0.1, 0.5, 0.9], "max_time": [1, 5, 10]}
+_LEVELS: dict[str, list[float]] = {"max_size": [10, 25, 50], "M": [0.1, 0.5, 0.9], "max_time": [1, 5, 10]}
 _COLUMNS = ("Instances", "Published", "To the optimum", "To the load bound", "Proven")
 _NOTE = (
     "Mean ratios of Algorithm 5.1 (fflpt). The published figures are Table 3 of Tai, “Optimizing batch-processing "

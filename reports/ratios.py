@@ -58,7 +58,7 @@ def summary(table: pd.DataFrame) -> Table:
         for solver, own in by_solver(sampled(table), table)
         for problem, rows in own.groupby("problem")
     ]
-    header = ("Algorithm", "Class", "Instances", "Mean", "Worst", "Claimed bound", "Verdict")
+    header = ("Algorithm", "Class", "Instances", "Mean", "Worst", "Claimed bound", "On these")
     return Table("ratios", "Ratio to the optimum", header, lines, f"{INTERVALS} Constructed instances are left out.")
 
 
@@ -119,7 +119,11 @@ def _binned(values: "pd.Series[float]") -> "pd.Series[str]":
     keys = values if values.nunique() <= _MOST_VALUES else pd.qcut(values.rank(method="dense"), 5, duplicates="drop")
     ends = values.groupby(keys, observed=True).agg(["min", "max"])
     labels = [
-        f"{low:.10g}" if low == high else f"{low:.6g} to {high:.6g}" for low, high in ends.itertuples(index=False)
+        _short(low) if low == high else f"{_short(low)} to {_short(high)}" for low, high in ends.itertuples(index=False)
     ]
     named = keys.map(dict(zip(ends.index, labels, strict=True))).astype(str)
     return pd.Series(pd.Categorical(named, list(dict.fromkeys(labels)), ordered=True), values.index)
+
+
+def _short(value: float) -> str:
+    return f"{value:.0f}" if value == int(value) else f"{value:.3g}"

@@ -66,14 +66,14 @@ def _exact_table(contest: pd.DataFrame, number: int) -> Table:
 
 def slowdowns(table: pd.DataFrame) -> Table:
     """Easy instances hide the differences, so each solver is also compared on those that it finds hard."""
-    lines = []
-    for contest in contests(table):
-        (fastest, _), *others = ranking(contest)
-        times = contest.pivot_table(values="charged", index="instance", columns="solver")
-        for solver, _ in others:
-            if len(hard := times[times[solver] > _SLOW]):
-                slow, fast = shifted_geometric_mean(hard[solver]), shifted_geometric_mean(hard[fastest])
-                lines.append((solver, f"{len(hard):,}", seconds(slow), fastest, seconds(fast), f"{slow / fast:.1f}×"))
+    runs, lines = exact_runs(table), []
+    ranked = [solver for contest in contests(table)[:1] for solver, _ in ranking(contest)]
+    times = runs[runs["status"] != "declined"].pivot_table(values="charged", index="instance", columns="solver")
+    for solver in ranked[1:]:
+        pairs = times.reindex(columns=[solver, ranked[0]]).dropna()
+        if len(hard := pairs[pairs[solver] > _SLOW]):
+            slow, fast = shifted_geometric_mean(hard[solver]), shifted_geometric_mean(hard[ranked[0]])
+            lines.append((solver, f"{len(hard):,}", seconds(slow), ranked[0], seconds(fast), f"{slow / fast:.1f}×"))
     header = ("Solver", "Instances", "Time", "Fastest solver", "Its time", "Factor")
     return Table("slowdowns", f"Where a solver needs over {_SLOW:g} s", header, lines)
 

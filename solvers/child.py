@@ -81,7 +81,7 @@ class Child:
         return not self._killed and self._process.poll() is None
 
     def outgrown(self) -> bool:
-        """Whether it holds much more memory than when first asked. One solver's leftovers would be billed to the next."""
+        """Whether it holds much more memory than when first asked, which would be billed to its next task."""
         try:
             size = psutil.Process(self.pid).memory_info().rss
         except psutil.Error:

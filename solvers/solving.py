@@ -31,7 +31,8 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance must be an Instance, not {shown(instance)}")
-    seconds = math.inf if time_limit in (None, math.inf) else float(positive(time_limit, "time_limit"))
+    unlimited = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
+    seconds = math.inf if unlimited else float(positive(time_limit, "time_limit"))
     found = find(solver)
     found.check_options(options)
     return execute(instance, found, seconds, whole(threads, "threads", most=MAX_THREADS), options)

@@ -35,7 +35,8 @@ def reads(tmp_path):
         CLEAN.replace(",", "   "),
         "sep=;\nname;size;time\nKrüge;1,5;90\nurn;2;30\n",
         'name,size,time\nKrüge,"1,5",90\nurn,2,30\n',
-        "Kiln 2, week 14\n\n Job Name ; WEIGHT (kg) ; Processing Time ;Note\n Krüge ; 1,5 ; 90 ;a, b\n;;;\n\nurn;2;30;\n",
+        "Kiln 2, week 14\n\n Job Name ; WEIGHT (kg) ; Processing Time ;Note\n"
+        " Krüge ; 1,5 ; 90 ;a, b\n;;;\n\nurn;2;30;\n",
         "p_j,id,s_j,job name\n90,7,1.5,Krüge\n30,8,2,urn\n",
         "item,volume,duration\nKrüge,1.5,1:30\nurn,2,0:30\n",
         "name,size,time [min]\nKrüge,1.5,1:30:00\nurn,2,30\n",

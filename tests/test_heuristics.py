@@ -69,6 +69,6 @@ def test_fflpt_split_is_within_its_guarantee_and_never_worse(instance):
 
 
 def test_the_repairs_take_100000_distinct_times():
-    instance = generate("pi1", n=100_000, M=0.1, alpha=-0.9, values="real-times")
+    instance = generate("pi1", n=100_000, max_time=10_000, M=0, alpha=-0.9, values="real-times")
     assert solve(instance, "fblpt-split").status == "optimal"
     assert solve(instance, "fflpt-split").makespan < solve(instance, "fflpt").makespan

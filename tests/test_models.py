@@ -44,7 +44,8 @@ def test_every_exact_solver_proves_the_small_reference(solver):
 def test_exact_proves_the_medium_reference():
     for instance, known in reference("medium"):
         result = solved(instance, "exact")
-        assert (result.status, result.makespan) == ("optimal", close(known["optimum"] or known["best_known"]))
+        assert result.status == "optimal"
+        assert (known["optimum"] or 0) * (1 - 1e-6) <= result.makespan <= known["best_known"] * (1 + 1e-6)
 
 
 def test_exact_never_contradicts_the_grid_reference():

@@ -85,7 +85,7 @@ def test_table_3_stands_beside_our_ratios(folder):
 
 def test_the_report_needs_only_the_store(folder):
     assert (folder / "results.csv").read_text() == (folder.parent / "run" / "results.csv").read_text()
-    assert {"ratios.tex", "ratios.md", "scaling.pdf", "performance-profile.svg"} <= {
+    assert {"ratios.tex", "ratios.md", "figure3.pdf", "performance-profile.svg"} <= {
         path.name for path in folder.glob("*/*")
     }
 

@@ -1,10 +1,12 @@
 """Known hard instances, each with the packing that beats the algorithm."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 from ...instances import Instance
 from ...solvers.levels import Packing
+from .region import LONG_JOBS, construction
 
 Member = tuple[Instance, Packing]
 
@@ -71,6 +73,24 @@ def seventeen_for_ten(blocks: int) -> Member:
 def one_long_job(n: int) -> Member:
     """All jobs fit in one batch, which fflpt runs first. Alone and last, the long job takes 1/n of that time."""
     return Instance([1] * n, [1000 * n] + [1] * (n - 1), n, M=0, alpha=-1), [list(range(n))]
+
+
+def five_for_three(r: float, alpha: float) -> Member:
+    """At M = 0: nine long jobs that first fit puts into five batches, not three, and 100 tiny jobs of time r."""
+    packing = [[0, 3, 6, *range(9, 109)], [1, 4, 7], [2, 5, 8]]
+    return construction(LONG_JOBS[-1][0], 100, 0, alpha, r), packing
+
+
+def hard_instances() -> Iterator[Member]:
+    """Every family's members, also at M = 0, `five_for_three` across r and α, and one for the fewest batches."""
+    for family in FAMILIES:
+        for instance, packing in family.members():
+            yield instance, packing
+            yield replace(instance, M=0), packing
+    for tenths, index in product(range(11), range(1, 11)):
+        yield five_for_three(tenths / 10 or 0.01, -index / 10)
+    # The long jobs fill two batches exactly, so even the fewest batches give the short job one of its own.
+    yield Instance([1, 1, 2, 2, 1], [100, 100, 100, 100, 1], 3, M=0, alpha=-1), [[0, 2], [1, 3], [4]]
 
 
 FAMILIES = (

@@ -38,7 +38,8 @@ def verdict_table(records: Sequence[dict[str, Any]]) -> Table:
         for row in records
     ]
     header = ("Claim", "Statement", "Verdict", "Instances", "Worst ratio", "Its bound", "Of the bound")
-    note = "“Held” means on these instances: it is no proof. The worst ratio is the one nearest to its bound, or furthest past it."
+    note = "“Held” means on these instances: it is no proof. "
+    note += "The worst ratio is the one nearest to its bound, or furthest past it."
     return Table("verdicts", "Verdicts", header, lines, note)
 
 

@@ -11,7 +11,7 @@ from ...solvers.guarantees import HELD, REFUTED, UNDECIDED
 from . import samples
 from .certificates import READINGS, Certificate, Unproven
 from .claims import Claim
-from .families import FAMILIES
+from .families import hard_instances
 from .hunting import Hunt
 from .shrinking import VISIBLE, complexity, shrink
 from .trials import Trial, trial
@@ -101,11 +101,9 @@ def _trials(claim: Claim, fewest_reading: bool, seconds: float, rng: random.Rand
     for instance in (*samples.exhaustive(claim.problem), *samples.randoms(claim.problem, rng)):
         if found := trial(claim, instance, fewest_reading):
             yield found
-    for family in FAMILIES:
-        for instance, packing in family.members():
-            for variant in (instance, replace(instance, M=0.0)) if instance.M else (instance,):
-                if found := trial(claim, variant, fewest_reading, packing):
-                    yield found
+    for instance, packing in hard_instances():
+        if found := trial(claim, instance, fewest_reading, packing):
+            yield found
     yield from Hunt(claim, fewest_reading).trials(seconds, rng)
 
 

@@ -55,14 +55,14 @@ class Draft:
     def finish(self, options: ReadOptions, default_name: str) -> Instance:
         """The instance, with the options overriding the file."""
         overrides = {"capacity": options.capacity, "M": options.M, "alpha": options.alpha}
-        values = self.values | {key: value for key, value in overrides.items() if value is not None}
+        values: dict[str, Any] = self.values | {key: value for key, value in overrides.items() if value is not None}
         if values.get("capacity") is None:
             raise InputError("capacity is missing: give it with --capacity")
         if "M" not in values and "alpha" not in values:
             options.on_note("no learning parameters given, so M = 1 (no learning); set them with --M and --alpha")
-        values.setdefault("name", default_name)
+        values = {"sizes": None, "times": None, "name": default_name, **values}
         try:
-            instance = Instance(**({"sizes": None, "times": None} | values))
+            instance = Instance(**values)
         except JobError as error:
             if self.locate is None:
                 raise

@@ -32,7 +32,8 @@ def _against_bound(table: pd.DataFrame, axes: Axes) -> None:
     for (_, own), look in zip(groups, looks(solver for solver, _ in groups).values(), strict=True):
         many, unsure = len(own) > MANY_POINTS, own[own["optimum"].isna()]
         axes.vlines(unsure["bound"], unsure["ratio_low"], unsure["ratio_high"], look["color"], lw=0.6, rasterized=many)
-        axes.plot(own["bound"], own["ratio_low"], **(look | {"linestyle": ""}), ms=4.5, mfc="none", rasterized=many)
+        look["linestyle"] = ""
+        axes.plot(own["bound"], own["ratio_low"], **look, ms=4.5, mfc="none", rasterized=many)
     if len(over := rows[rows["verdict"] == REFUTED]):
         axes.plot(
             over["bound"],

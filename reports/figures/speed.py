@@ -27,9 +27,9 @@ def plots(table: pd.DataFrame) -> list[Plot]:
     if contest["solver"].nunique() > 1:
         caption = f"Performance profile: the share proven within a factor of the fastest solver's time, {on}."
         found.append(Plot("performance-profile", caption, partial(_profile, contest, styles)))
-    if runs["n"].nunique() > 1:
+    if (sampled := runs[~runs["constructed"]])["n"].nunique() > 1:
         caption = "Time against the number of jobs. A hollow marker includes runs that counted as their whole limit."
-        found.append(Plot("scaling", caption, partial(_scaling, runs, styles)))
+        found.append(Plot("scaling", caption, partial(_scaling, sampled, styles)))
     return found
 
 
@@ -63,7 +63,7 @@ def _scaling(runs: pd.DataFrame, styles: _Looks, axes: Axes) -> None:
         by_size = own.groupby("n")
         times, complete = by_size["charged"].agg(shifted_geometric_mean), by_size["proven"].all()
         axes.plot(times.index, times, **styles[solver], ms=5, mfc="white")
-        axes.plot(times.index[complete], times[complete], **(styles[solver] | {"linestyle": "", "label": None}), ms=5)
+        axes.plot(times.index[complete], times[complete], styles[solver]["marker"], color=styles[solver]["color"], ms=5)
     axes.set(xscale="log", yscale="log", xlabel="Jobs", ylabel="Seconds (shifted geometric mean)")
     plain_log(axes.xaxis)
     plain_log(axes.yaxis)

@@ -16,7 +16,7 @@ from ...solvers.guarantees import GUARANTEES, REFUTED, verdict
 from ...solvers.levels import Floats
 from .plot import BLACK, BLUE, GREY, ORANGE, RED, SKY, Plot, legend, looks, plain_log
 
-_BINS = 25
+_BINS = 10
 _theorem = np.vectorize(GUARANTEES["fflpt"].bound)
 
 
@@ -75,7 +75,7 @@ def paper_figures(
 
 
 def failure_map(r: float, factors: Floats, indices: Floats, ratios: Floats, proven: Floats) -> Plot:
-    """Over M (`factors`, rows) and α (`indices`, columns): the worst constructed ratio, and a ratio proven not to be passed."""
+    """Over M (`factors`, rows) and α (`indices`, columns): the ratios constructed, and those proven unpassable."""
 
     def draw(axes: Axes) -> None:
         bound = _theorem(r, indices)
@@ -114,6 +114,9 @@ def _curve(points: pd.DataFrame, column: str, what: str, axes: Axes) -> None:
         if len(rows):
             axes.plot(rows[column], rows["ratio"], style, color=colour, ms=5, label=f"worst case, {name}")
     axes.set(xlabel="r" if column == "r" else "α", ylabel=what[0].upper() + what[1:] if what.isascii() else what)
+    if worst["ratio"].max() > 4:
+        axes.set_yscale("log")
+        plain_log(axes.yaxis)
     axes.set_ylim(bottom=0.98)
     axes.grid()
     legend(axes)
@@ -124,7 +127,7 @@ def _contours(points: pd.DataFrame, axes: Axes) -> None:
     axes.clabel(
         axes.contour(r, alpha, _theorem(r, alpha), np.arange(1.86, 2, 0.03), colors=GREY, linewidths=0.7), fontsize=7
     )
-    worst = _worst(points, ["r", "alpha"], 8)
+    worst = _worst(points, ["r", "alpha"], 10)
     over = np.array(
         [verdict(ratio, ratio, _theorem(x, y)) == REFUTED for x, y, ratio in worst[["r", "alpha", "ratio"]].to_numpy()],
         bool,

@@ -77,7 +77,7 @@ class LinearProgram:
     """An LP with rows `≥ demand` that grows by columns and is solved again from its last basis."""
 
     def __init__(self, demands: Floats) -> None:
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # Its type stubs lack methods that it has.
         _configure(self._highs, output_flag=False, threads=1, presolve="off", simplex_scale_strategy=0)
         none = np.zeros(0, np.int32)
         self._highs.addRows(len(demands), demands, np.full(len(demands), np.inf), 0, none, none, np.zeros(0))

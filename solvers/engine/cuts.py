@@ -50,8 +50,8 @@ class Cut:
         parts = []
         for at in range(0, len(counts), rows):
             count = counts[at : at + rows, None]
-            parts.append(self._relaxed(levels, self.cheapest(levels, box, count), count).sum(axis=1))
-        return np.concatenate(parts) + self.total
+            parts.append(self._relaxed(levels, self.cheapest(levels, box, count), count).sum(axis=1) + self.total)
+        return np.concatenate(parts)
 
     def tightened(self, levels: Levels, box: Box, count: int, cutoff: float) -> Box:
         """The box without those values of each level that alone push the bound for this K to the cutoff."""

@@ -36,7 +36,7 @@ class Dive:
         demand, cost = core.demand, self._cost()
         while demand.any() and cost < cutoff:
             allowance = cost * 1e-9 + (0.1 * cost / core.levels.n if self._loose else 0.0)
-            trials = []
+            trials: list[tuple[float, int, Ints, list[Pattern]]] = []
             for step in self._steps():
                 left, taken = _take(demand, step)
                 master.restrict(left, core.profile(chosen + taken))

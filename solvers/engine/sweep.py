@@ -119,7 +119,8 @@ class Sweep:
         tails = np.cumsum(np.where(low > box.high, np.inf, terms)[:, ::-1], axis=1)[:, ::-1]
         tails = np.column_stack([tails, np.zeros(len(tails))])
         price = sum((table[used] for table, used in zip(self._price_left, gone.T, strict=True)), np.zeros(len(gone)))
-        return price + tails[0 if quick else np.arange(len(gone)), level]
+        rest: Floats = price + tails[0 if quick else np.arange(len(gone)), level]
+        return rest
 
     def _patterns(self, trail: list[tuple[Ints, Ints]], state: int) -> list[Pattern]:
         batches = []

@@ -26,7 +26,7 @@ def packings(core: Core, seed: int) -> Iterator[list[Pattern]]:
 
 
 def pack_by_value(core: Core, haste: float, bulk: float) -> list[Pattern]:
-    """Value falls by the share `haste` over each kiln load of waiting jobs, and grows with size to the power 1 + `bulk`."""
+    """A job is worth size^(1 + bulk), less the share `haste` for each kiln load of jobs waiting before it."""
     kinds = np.repeat(np.arange(len(core)), core.demand)
     sizes = core.size[kinds].tolist()
     table = np.zeros((_CANDIDATES + 1, core.room + 1))

@@ -64,6 +64,7 @@ def solve(run: Run, seed: int = 0) -> None:
         return run.explain(f"the model would have over {MAX_ARCS:,} arcs, so this is the starting schedule; use exact")
     counts = np.arange(low[-1], levels.n + 1)
     bounds = levels.costs(low, counts)
+    run.prove(min(bounds.min(), run.makespan))
     best: Packing = fflpt(run.instance)
 
     def consider(values: Values) -> None:
@@ -120,9 +121,11 @@ def level_graphs(levels: Levels) -> list[_Graph] | None:
     available = Counter(units)
     graphs, spare, first = [], MAX_ARCS, 0
     for last in levels.jobs_through.tolist():
-        loads, arcs = {0}, []
+        loads = {0}
+        arcs: _Graph = []
         for size in sorted(+available, reverse=True):
-            tails, fresh = set(), loads
+            tails: set[int] = set()
+            fresh = loads
             for _ in range(min(available[size], room // size)):
                 fresh = {load for load in fresh if load + size <= room} - tails
                 tails |= fresh

@@ -15,7 +15,8 @@ value = None
 start = time.perf_counter()
 {timed}
 seconds = time.perf_counter() - start
-peaks = [re.search(r"VmHWM:\\s*(\\d+)", Path(f"/proc/{{pid}}/status").read_text()) for pid in ["self", *helpers.idle_processes()]]
+pids = ["self", *helpers.idle_processes()]
+peaks = [re.search(r"VmHWM:\\s*(\\d+)", Path(f"/proc/{{pid}}/status").read_text()) for pid in pids]
 print(json.dumps([seconds, sum(int(peak[1]) for peak in peaks) / 1024, value]))
 """
 

@@ -49,7 +49,8 @@ def test_grid(run, figure, instances, request):
     hard = times[times["arcflow"] > 1]
     slow, fast = shifted_geometric_mean(hard["arcflow"]), shifted_geometric_mean(hard["exact"])
     figure(
-        f"{request.node.name}: {summary(table)}; on the {len(hard)} where arcflow needs over 1 s: {slow:.2f} s against {fast:.3f} s, {slow / fast:.1f} times"
+        f"{request.node.name}: {summary(table)}; "
+        f"on the {len(hard)} where arcflow needs over 1 s: {slow:.2f} s against {fast:.3f} s, {slow / fast:.1f} times"
     )
 
 
@@ -74,5 +75,6 @@ def test_1000_jobs_with_real_values(run, figure, values):
 
 
 def test_100000_jobs(run, figure):
-    instances = 'generator = "paper"\nn = 100_000\nmax_size = [10, 25, 50]\nM = [0.1, 0.9]\nalpha = [-0.9, -0.1]\nseeds = [2027]'
+    instances = 'generator = "paper"\nn = 100_000\nmax_size = [10, 25, 50]\nM = [0.1, 0.9]\n'
+    instances += "alpha = [-0.9, -0.1]\nseeds = [2027]"
     figure(f"100,000 jobs, 60 s: {summary(run(['fflpt-split', 'exact'], instances, limit=60))}")

@@ -23,7 +23,11 @@ def with_ratios(table: pd.DataFrame) -> pd.DataFrame:
     ]
     verdicts = ["" if math.isnan(row[2]) else verdict(*row) for row in zip(low, high, bounds, strict=True)]
     added: dict[str, Any] = {"ratio_low": low, "ratio_high": high, "bound": bounds, "verdict": verdicts}
-    added |= {"optimum": best.where(trusted & (best - floor <= OPTIMALITY_GAP * best)), "best_makespan": best, "best_bound": floor}
+    added |= {
+        "optimum": best.where(trusted & (best - floor <= OPTIMALITY_GAP * best)),
+        "best_makespan": best,
+        "best_bound": floor,
+    }
     place = list(table.columns).index("seconds") + 1
     return table.assign(**added)[[*table.columns[:place], *added, *table.columns[place:]]]
 

@@ -11,15 +11,19 @@ from hypothesis import strategies as st
 
 from kilnbench.instances import Instance, evaluate, generate, validate
 from kilnbench.solvers import bounds, levels
+from kilnbench.solvers.backends import highs
 from kilnbench.solvers.engine import network, rounding, sweep
+from kilnbench.solvers.engine.backtracking import obstacle
 from kilnbench.solvers.engine.box import Box
 from kilnbench.solvers.engine.core import Core
 from kilnbench.solvers.engine.cuts import Cut
 from kilnbench.solvers.engine.filling import fill
 from kilnbench.solvers.engine.pricing import Knapsack
+from kilnbench.solvers.engine.repacking import repack
 from kilnbench.solvers.heuristics.paper import fflpt
 from kilnbench.solvers.levels import Levels
 from kilnbench.solvers.models.frontier import frontier
+from kilnbench.solvers.program import Request
 from kilnbench.solvers.splitting import split
 from support import all_packings, close, fewest_batches, instances, optimum
 
@@ -176,3 +180,42 @@ def test_the_sweep_is_exact_when_wide_and_a_bound_when_narrow(instance, seed, wi
         programme = sweep.Sweep(core, sweep.combinations(core), cut, box, count)
         bound = programme.run(width, 3 * best, math.inf, lambda patterns: validate(instance, core.packing(patterns)))
         assert bound == close(best) if width > 2 else bound <= best * (1 + 1e-9)
+
+
+def targets(instance, core):
+    """Profiles at and just under the best ones, each with whether a packing lies within it."""
+    best = np.array([core.levels.profile(packing) for packing in frontier(instance)])
+    lowered = [profile - (np.arange(len(profile)) == level) for profile in best for level in range(len(profile))]
+    for target in (*best, *lowered, bounds.load_profile(core.levels)):
+        target = np.minimum.accumulate(target[::-1])[::-1]
+        if (target >= np.maximum(core.fixed_profile, 1)).all():
+            yield target, bool((best <= target).all(axis=1).any())
+
+
+@given(instances(fewest=6, most=12, capacities=(12, 20, 50)))
+def test_backtracking_rules_out_only_what_cannot_be_packed(instance):
+    core = core_of(instance)
+    packable = [target for target, possible in targets(instance, core) if possible]
+    for target, _ in targets(instance, core):
+        ceiling = obstacle(core, target, 10**6)
+        assert ceiling is None or not any((profile <= ceiling).all() for profile in packable)
+
+
+def test_backtracking_sees_a_gap_that_no_later_job_can_fill():
+    """The first level leaves a gap of 1, and the second has no space to spare and no job of size 1."""
+    core = core_of(Instance([4, 5, 2, 3, 6, 7], [3, 3, 2, 2, 2, 1], 10))
+    assert obstacle(core, np.array([1, 2, 3]), 1000).tolist() == [1, 2, 6]
+
+
+@given(instances(fewest=6, most=11, capacities=(12, 20, 50)), seeds)
+def test_the_network_and_repacking_agree_on_what_can_be_packed(instance, seed):
+    core = core_of(instance)
+    arcs = network.useful_arcs(core, random_cut(core, seed), math.inf)
+    for target, possible in targets(instance, core) if len(core) else ():
+        model = network.build(core, arcs, Box(target, target), instance.n)
+        model.program.offset, solutions = 0.0, []
+        assert (highs.solve(model.program, Request(math.inf, 1.0, solutions.append)) < math.inf) == possible
+        found = [model.decode(values) for values in solutions]
+        found.append(repack(core, fill(core, core.demand), target, random.Random(seed), 100))
+        for patterns in filter(None, found):
+            assert (core.levels.profile(validate(instance, core.packing(patterns))) <= target).all()

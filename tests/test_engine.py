@@ -9,7 +9,7 @@ from hypothesis import given
 
 from kilnbench.instances import Instance, generate, validate
 from kilnbench.solvers import solve
-from kilnbench.solvers.engine import closing, driver, rounding, search, tree
+from kilnbench.solvers.engine import closing, deciding, driver, rounding, search, tree
 from kilnbench.solvers.engine.core import Core
 from kilnbench.solvers.engine.ledger import Ledger
 from kilnbench.solvers.levels import Levels
@@ -35,7 +35,8 @@ def test_each_route_alone_proves_the_optimum(route, instance):
         if route == "estimate first":
             patch.setattr(search, "_LARGE_CORE", 0)
         elif route != "tree":
-            patch.setattr(tree.Tree, "_dive", lambda *arguments: 0.0)
+            patch.setattr(deciding.Decider, "dive", lambda *arguments: [])
+            patch.setattr(deciding, "_SMALL_CORE", 0)
         if route in ("network", "sweep"):
             close_all = closing.Closer.close
             patch.setattr(search, "_FIRST_TURN", 0.0)

@@ -46,7 +46,7 @@ def improve(run: Run, low: Ints, seed: int, board: str | None, share: float) -> 
 def _pack(run: Run, seed: int) -> None:
     """The heuristics that need no LP, for a small share of the time."""
     core, stop = rounding.for_filling(run.levels), time.monotonic() + _PACKING_SHARE * run.remaining
-    for patterns in chain([best_filling(core, run.lower_bound, seed)], valuing.packings(core, seed)):
+    for patterns in chain([best_filling(core, run.lower_bound, seed, stop)], valuing.packings(core, seed)):
         run.offer_packing(core.packing(patterns))
         if run.closed or time.monotonic() > stop:
             return
@@ -69,7 +69,7 @@ def _search(run: Run, core: Core, low: Ints, seed: int, shared: Floats, deadline
             due = now + max(_REPORT_SECONDS, 20 * (time.monotonic() - now))
         return run.closed or not best
 
-    start = best_filling(core, run.lower_bound, seed)
+    start = best_filling(core, run.lower_bound, seed, deadline)
     if len(core.levels) > FEW_LEVELS:
         rivals = start, next(valuing.packings(core, seed))
         start = min(rivals, key=lambda patterns: core.levels.best_count(core.profile(patterns))[1])

@@ -13,14 +13,16 @@ _SHAKING_SECONDS = 0.03
 _TRYING_SECONDS = 2.0
 
 
-def best_filling(core: Core, goal: float, seed: int) -> list[Pattern]:
-    """Stops early at a packing that costs no more than `goal`."""
+def best_filling(core: Core, goal: float, seed: int, deadline: float) -> list[Pattern]:
+    """Stops early at a packing that costs no more than `goal`, and after the first one at the deadline."""
     start, rng = time.monotonic(), random.Random(seed)
     wastes = dict.fromkeys(core.room // parts for parts in _WASTES)
     plain = [(True, None, 0), *((False, None, waste) for waste in wastes)]
     best: tuple[float, list[Pattern]] | None = None
     for by_level, shaker, waste in [*plain, *[(True, rng, 0)] * _SHAKES]:
         if best and (best[0] <= goal or time.monotonic() - start > (_SHAKING_SECONDS if shaker else _TRYING_SECONDS)):
+            break
+        if best and time.monotonic() > deadline:
             break
         patterns = fill(core, core.demand, by_level, shaker, waste)
         cost = core.levels.best_count(core.profile(patterns))[1]

@@ -84,6 +84,10 @@ class Ledger:
         """Record that no packing lies within this profile."""
         self._unpackable.append(profile)
 
+    def ceiling(self, profile: Ints) -> Ints | None:
+        """A profile ruled out that this one lies within, if any."""
+        return next((other for other in self._unpackable if (profile <= other).all()), None)
+
     def bound_count(self, count: int, bound: float) -> None:
         """Record a bound on all that is still open at this count."""
         self._count_bounds[count] = max(self._count_bounds[count], bound)
@@ -110,7 +114,7 @@ class Ledger:
 
     def pruned(self, node: Node) -> Node | None:
         """The node without the counts that cannot improve on the best, or None if that leaves nothing."""
-        if node.box.empty or any((node.box.high <= profile).all() for profile in self._unpackable):
+        if node.box.empty or self.ceiling(node.box.high) is not None:
             return None
         bounds = np.maximum(node.bounds, self._count_bounds[node.counts])
         possible = node.counts >= node.box.low[-1]

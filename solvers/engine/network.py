@@ -9,9 +9,11 @@ a path that starts at load 0, at its own level, and stops anywhere.
     open        the paths that start at levels up to l number at most N_l
 
 A cut prunes the arcs. Every batch falls short of its level's worth by some amount, and these shortfalls add up to
-no more than the cut's slack. So an arc is dropped if even the best path through it falls short by more.
+no more than the cut's slack. So an arc is dropped if even the best path through it falls short by more. Likewise no
+batch passes a level, or stops, with more free space than all the batches of that level have together.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -92,18 +94,28 @@ def build(core: Core, arcs: Sequence[Arc], box: Box, count: int) -> Network:
         entering[head].append(variable)
         return variable
 
+    total_loads = np.cumsum(np.bincount(core.level, core.size * core.demand, len(levels)))
+    gaps = ((box.high - core.fixed_profile) * core.room - total_loads).tolist()
+    last_gaps = np.minimum.accumulate(gaps[::-1])[::-1]
     for kind, load in arcs:
         level = level_of[kind]
         of_type[kind].append(connect((level, load), (level, load + sizes[kind]), kind, demands[kind]))
     stops = sorted((load, level) for level, load in {*leaving, *entering} if load)
     last_exit = {load: level for level, load in sorted(leaving)}
     for (load, level), (next_load, next_level) in pairwise(stops):
-        if load == next_load and next_level <= last_exit.get(load, -1):
+        if (
+            load == next_load
+            and next_level <= last_exit.get(load, -1)
+            and core.room - load <= min(gaps[level:next_level])
+        ):
             connect((level, load), (next_level, load), _CARRY, most)
 
-    for node, out in leaving.items():
-        if node[1]:
-            program.constrain("", [*((arc, 1) for arc in entering[node]), *((arc[0], -1) for arc in out)], lower=0)
+    for load, level in stops:
+        terms = [
+            *((arc, 1) for arc in entering[level, load]),
+            *((arc[0], -1) for arc in leaving.get((level, load), ())),
+        ]
+        program.constrain("", terms, 0, math.inf if core.room - load <= last_gaps[level] else 0)
     for variables, demand in zip(of_type, demands, strict=True):
         program.constrain("", [(variable, 1) for variable in variables], demand, demand)
     spare = (box.low - core.fixed_profile).tolist()

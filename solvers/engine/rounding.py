@@ -65,15 +65,14 @@ def mended(levels: Levels, packing: Packing) -> list[list[int]]:
         batches.append(kept)
         free.append(space)
     placed = {job for batch in batches for job in batch}
-    for job in levels.order.tolist():
-        if job not in placed:
-            at = next((at for at, space in enumerate(free) if space >= sizes[job]), len(free))
-            if at == len(free):
-                batches.append([])
-                free.append(room)
-            batches[at].append(job)
-            free[at] -= sizes[job]
-    return batches
+    homeless = [job for job in levels.order.tolist() if job not in placed]
+    batches += [[] for _ in homeless]
+    spaces = np.array(free + [room] * len(homeless), np.int64 if room < 2**63 else object)
+    for job in homeless:
+        at = int((spaces >= sizes[job]).argmax())
+        batches[at].append(job)
+        spaces[at] -= sizes[job]
+    return [batch for batch in batches if batch]
 
 
 def _grids(levels: Levels) -> list[int]:

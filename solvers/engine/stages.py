@@ -18,8 +18,9 @@ from .greedy import best_filling
 
 _ENUMERATED_JOBS = 12
 _ENUMERATED_STATES = 5000
-# Beyond this, filling can take long enough that it belongs in a helper, where it can be stopped.
+# Beyond these, filling can take long enough that it belongs in a helper, where it can be stopped.
 _FILLED_JOBS = 2000
+_FILLING_WORK = 5_000_000
 _ASSIGNED_JOBS = 100
 SEARCH = Search("highs", "engine.driver", "improve")
 
@@ -33,9 +34,13 @@ def solve(run: Run, seed: int = 0) -> None:
         for packing in packings:
             run.offer_packing(packing)
         run.prove(min(lower_bound(levels, levels.profile(packing)) for packing in packings))
-    if not run.over and instance.n <= _FILLED_JOBS and instance.room * instance.n <= 10**7:
+    if (
+        not run.over
+        and instance.n <= _FILLED_JOBS
+        and instance.n * max(instance.room, 200 * len(levels)) <= _FILLING_WORK
+    ):
         core = rounding.for_filling(levels)
-        run.offer_packing(core.packing(best_filling(core, run.lower_bound * (1 + STOP_GAP), seed)))
+        run.offer_packing(core.packing(best_filling(core, run.lower_bound * (1 + STOP_GAP), seed, run.deadline)))
     if not run.over:
         _search(run, low, seed)
     if not run.over and instance.n <= _ASSIGNED_JOBS:

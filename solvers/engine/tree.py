@@ -1,25 +1,18 @@
 """Branch and price on the profile.
 
 At a node, the LP gives a cut, which bounds every open count at once, and a fractional N_l or Σ N_l to branch on.
-When the LP's profile is whole, the question left is whether it can be packed. A dive usually shows that it can;
-otherwise the network model decides.
+When the LP's profile is whole, the question left is whether it can be packed. `deciding` answers it.
 """
 
-import math
-import random
 import time
-from collections import deque
 from dataclasses import replace
 
 import numpy as np
 
-from ..backends import highs
 from ..levels import Floats, Ints
-from ..program import Request
-from . import network
 from .box import Box
 from .cuts import Cut
-from .diving import Dive
+from .deciding import Decider
 from .ledger import Ledger, Node
 from .master import FEW_LEVELS, TOLERANCE, Master
 
@@ -31,8 +24,7 @@ _HEAD_START = 0.3
 class Tree:
     def __init__(self, ledger: Ledger, master: Master, seed: int) -> None:
         self._ledger, self._master, self._levels = ledger, master, ledger.levels
-        self._rng = random.Random(seed)
-        self._cuts: deque[Cut] = deque(maxlen=300)
+        self._decider = Decider(ledger, master, seed)
         self._few = len(self._levels) <= FEW_LEVELS
         self._diving_credit = -_DIVING_SHARE * _HEAD_START if self._few else 1e-9
 
@@ -41,7 +33,8 @@ class Tree:
         start = time.monotonic()
         node = self._ledger.pop()
         if node and node.attempts:
-            self._decide(node)
+            self._decider.attempt(node.box.high, int(node.counts[-1]), node.attempts)
+            self._ledger.push(replace(node, attempts=0 if self._ledger.packable(node.box.high) else node.attempts + 1))
         elif node:
             self._branch(node, count if count is not None and count in node.counts else node.count)
         self._diving_credit += _DIVING_SHARE * (time.monotonic() - start)
@@ -60,7 +53,7 @@ class Tree:
                 if bound >= self._ledger.cutoff:
                     break
             if best:
-                self._cuts.append(general)
+                self._decider.cuts.append(general)
                 node = self._ledger.bounded(node, best[1])
             if not master.solved:
                 return node, None
@@ -78,7 +71,9 @@ class Tree:
         profile = np.clip(np.maximum(self._master.profile, count - self._levels.shorter), box.low, box.high)
         if _distance(profile).max() > TOLERANCE:
             if self._diving_credit > 0:
-                self._diving_credit -= self._dive(box.low, count, self._ledger.cutoff)
+                start = time.monotonic()
+                self._decider.dive(box.low, count, self._ledger.cutoff)
+                self._diving_credit -= time.monotonic() - start
             parts = [replace(node, box=part) for part in self._halves(node.box, profile)]
         else:
             parts = self._around(node, np.maximum.accumulate(np.rint(profile).astype(np.int64)), count)
@@ -97,13 +92,13 @@ class Tree:
     def _around(self, node: Node, target: Ints, count: int) -> list[Node]:
         """Try to pack the LP's whole profile. Returns the node in parts, each smaller than it was."""
         ledger, box = self._ledger, node.box
+        self._decider.glance(target, count)
         if not ledger.packable(target):
-            self._dive_at(target, count)
-        if not ledger.packable(target):
-            parts = []
-            for level in range(len(target)):
-                if box.high[level] > target[level]:
-                    box, above = box.split(level, int(target[level]))
+            # The last part lies under the target, or under a larger profile that is known to be unpackable.
+            ceiling, parts = ledger.ceiling(target), []
+            for level, most in enumerate((target if ceiling is None else ceiling).tolist()):
+                if box.high[level] > most:
+                    box, above = box.split(level, most)
                     parts.append(replace(node, box=above))
             return [*parts, replace(node, box=box, attempts=1)]
         if node.bounds[node.counts == count][0] >= ledger.cutoff:
@@ -113,48 +108,6 @@ class Tree:
         if box.high[level] == box.low[level]:
             return [replace(node, bounds=np.maximum(node.bounds, self._levels.costs(box.low, node.counts)))]
         return [replace(node, box=part) for part in box.split(level, int(box.low[level] + box.high[level]) // 2)]
-
-    def _dive(self, target: Ints, count: int, cutoff: float) -> float:
-        start = time.monotonic()
-        for patterns in Dive(self._master, target, count, self._rng).packings(cutoff):
-            if (self._ledger.found(patterns) <= target).all():
-                break
-        return time.monotonic() - start
-
-    def _dive_at(self, target: Ints, count: int) -> None:
-        self._dive(target, count, max(self._ledger.cutoff, self._levels.cost(target, count) * (1 + 1e-8)))
-
-    def _decide(self, node: Node) -> None:
-        """Try to settle whether the top of the node's box can be packed."""
-        ledger, target, count = self._ledger, node.box.high, int(node.counts[-1])
-        point = Box(target, target)
-        if not ledger.packable(target):
-            self._master.aim(point, count, target, thrift=1.0)
-            self._cuts.extend(deque(self._master.generate(), maxlen=1))
-            if self._master.solved:
-                self._dive_at(target, count)
-        if not ledger.packable(target) and len(arcs := self._arcs(target)) <= network.MAX_ARCS:
-            model = network.build(ledger.core, arcs, point, count)
-            model.program.offset = 0.0
-            deadline = min(self._master.deadline, time.monotonic() + 0.1 * 4**node.attempts)
-            request = Request(
-                deadline,
-                ledger.best,
-                lambda values: ledger.found(model.decode(values)),
-                seed=self._rng.randrange(2**30),
-            )
-            if highs.solve(model.program, request) == math.inf:
-                ledger.rule_out(target)
-        ledger.push(replace(node, attempts=0 if ledger.packable(target) else node.attempts + 1))
-
-    def _arcs(self, target: Ints) -> list[network.Arc]:
-        """The arcs allowed by the latest cut and by those that the target meets most tightly."""
-        tightest = sorted(self._cuts, key=lambda cut: cut.slack(target) / max(cut.worth[0], 1e-300))
-        allowed = [
-            set(network.useful_arcs(self._ledger.core, cut, max(cut.slack(target), 0.0)))
-            for cut in (self._cuts[-1], *tightest[:4])
-        ]
-        return sorted(set.intersection(*allowed))
 
 
 def _distance(values: Floats) -> Floats:

@@ -126,6 +126,7 @@ def test_with_the_fewest_batches_theorem_3_4_holds(cli):
         ({}, 0, "2.068966"),
         ({"claim": "theorem-5.7", "M": 1}, 0, "refuted"),
         ({"claim": "theorem-5.6"}, 1, "not above"),
+        ({"format_version": 1.0, "batches": [[0.0], [1.0], [2.0]]}, 0, "refuted"),
         ({"M": 0.9}, 1, "not above"),
         ({"batches": [[0, 1], [2]], "ratio": 9, "bound": "1", "solver": "bflpt"}, 1, "not above the bound 1.983"),
         ({"batches": [[0], [], [1], [2]]}, 1, "batch 2 is empty"),

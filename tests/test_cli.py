@@ -95,7 +95,7 @@ def test_gantt_charts(name, start, cli, jobs, tmp_path):
     [
         ("Week 3\n\nJob;Batch\nKrüge $x^$;1\n=1+1;2\n=1+1;2\n", 0, "makespan 10.5"),
         ("batch,index\n5,2\n1,0\n1,1\n", 0, "makespan 6"),
-        ('[["=1+1", 1], [2]]', 0, "makespan 6"),
+        ('[["=1+1", 1], [2.0]]', 0, "makespan 6"),
         ("job,batch\n=1+1,1\n", 1, "is in no batch"),
         ("job,batch\nvase,1\n", 1, "no job 'vase'"),
         ("job,batch\n=1+1,x\n", 2, "row 2: batch must be a number"),

@@ -11,6 +11,7 @@ from kilnbench.instances.limits import MAX_FILE_BYTES
 from kilnbench.solvers import solve
 from support import PUBLIC, needs_public
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CLEAN = "name,size,time\nKrüge,1.5,90\nurn,2,30\n"
 
 
@@ -65,6 +66,12 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, message, op
         reads(content)
     instance = reads(content, **options)
     assert (instance.sizes, instance.times) == (sizes, times)
+
+
+def test_a_script_is_warned_of_a_guess(reads):
+    with pytest.warns(UserWarning, match="line 3 has a byte"):
+        instance = reads("name,size,time\nçà et là été,1,1\n".encode() + b"x\xff,1,1\n")
+    assert instance.job_names[0] == "çà et là été"
 
 
 def test_assumptions_are_noted(reads):

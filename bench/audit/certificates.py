@@ -118,7 +118,7 @@ def load(path: Path, trusted_solver: str | None = None) -> Certificate:
                 claim = conjecture(custom.anchored(trusted_solver, Path()), claim.bound.text)
             if registry.find(claim.solver).exact:
                 raise InputError(f"{claim.solver} is an exact solver, and a certificate is about a heuristic")
-        return Certificate(claim, instance, document["batches"], reading == READINGS[True])
+        return Certificate(claim, instance, stored.indices(document["batches"]), reading == READINGS[True])
 
 
 def _digits(interval: Any) -> str:

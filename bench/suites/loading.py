@@ -10,7 +10,7 @@ from typing import Any
 from ...instances import InputError
 from ...instances.errors import shown, unknown
 from ...instances.formats.stored import check_version
-from ...instances.formats.text import about, decode, read_bytes
+from ...instances.formats.text import about, decode, read_bytes, warn
 from ...instances.values import positive, whole
 from . import sources
 from .entries import LIMITS, Roster
@@ -44,9 +44,7 @@ class Overrides:
         return {key: value for key, value in given.items() if value is not None}
 
 
-def load_suite(
-    name: str | os.PathLike[str], overrides: Overrides, on_note: Callable[[str], object] = lambda note: None
-) -> Suite:
+def load_suite(name: str | os.PathLike[str], overrides: Overrides, on_note: Callable[[str], object] = warn) -> Suite:
     path = BUILT_IN.get(name, Path(name)) if isinstance(name, str) else Path(name)
     if not path.suffix and not path.is_file():
         raise InputError(f"{unknown('suite', str(name), BUILT_IN)}, or give a TOML file")
@@ -83,6 +81,7 @@ def _parsed(source: str) -> dict[str, Any]:
         raise InputError("the TOML is nested too deeply") from None
     except ValueError as error:
         hint = " (use straight quotes)" if set(source) & set("“”‘’") else ""
+        hint += " (it has non-breaking spaces)" if "\xa0" in source else ""
         hint += " (write paths with /)" if "\\" in source else ""
         raise InputError(f"not valid TOML: {error}{hint}") from None
 

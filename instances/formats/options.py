@@ -7,6 +7,7 @@ from typing import Any, Self
 from ..errors import InputError, JobError, shown, unknown
 from ..instance import Instance
 from ..values import Number
+from .text import warn
 
 SECONDS_IN = {"hours": 3600, "minutes": 60, "seconds": 1}
 
@@ -27,7 +28,7 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     time_unit: str | None = None
-    on_note: Callable[[str], object] = lambda note: None
+    on_note: Callable[[str], object] = warn
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> Self:
@@ -58,7 +59,8 @@ class Draft:
         values: dict[str, Any] = self.values | {key: value for key, value in overrides.items() if value is not None}
         if values.get("capacity") is None:
             raise InputError("capacity is missing: give it with --capacity")
-        if "M" not in values and "alpha" not in values:
+        # A script sees M on the instance, so this note is no warning.
+        if "M" not in values and "alpha" not in values and options.on_note is not warn:
             options.on_note("no learning parameters given, so M = 1 (no learning); set them with --M and --alpha")
         values = {"sizes": None, "times": None, "name": default_name, **values}
         try:

@@ -73,7 +73,7 @@ def _from_json(document: object, instance: Instance) -> Batches:
         document = document.get("batches")
     if not isinstance(document, list) or not all(isinstance(batch, list) for batch in document):
         raise InputError('expected a list of batches, each a list of jobs, alone or under the key "batches"')
-    jobs = _Jobs(instance)
+    jobs, document = _Jobs(instance), stored.indices(document)
     return validate(
         instance, [[jobs.take(job) if isinstance(job, str) else job for job in batch] for batch in document]
     )

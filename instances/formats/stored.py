@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import InputError, shown
 from ..instance import Instance
 from ..limits import MAX_NUMBER_LENGTH
+from ..values import whole
 from .options import Draft
 from .text import write_text
 
@@ -56,9 +57,16 @@ def draft(value: object) -> Draft:
 
 
 def check_version(document: Mapping[str, Any], newest: int) -> None:
-    version = document.get("format_version", 1)
-    if type(version) is not int or not 1 <= version <= newest:
+    version = whole(document.get("format_version", 1), "format_version")
+    if version > newest:
         raise InputError(f"format_version is {shown(version)}, but this kilnbench reads up to {newest}: upgrade it")
+
+
+def indices(value: Any) -> Any:
+    """Batches from JSON, with indices such as 2.0 made whole. Anything else is left for the validator to refuse."""
+    if not isinstance(value, list) or not all(isinstance(batch, list) for batch in value):
+        return value
+    return [[int(job) if isinstance(job, float) and job.is_integer() else job for job in batch] for batch in value]
 
 
 def dumps(instance: Instance, **extra: object) -> str:

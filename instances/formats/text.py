@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def warn(note: str) -> None:
+    """Where notes go if the caller does not take them: nothing is assumed in silence."""
+    warnings.warn(note, stacklevel=2)
 
 
 @contextmanager
@@ -41,7 +47,7 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, encoding: str | None = None, on_note: Callable[[str], object] = lambda note: None) -> str:
+def decode(data: bytes, encoding: str | None = None, on_note: Callable[[str], object] = warn) -> str:
     """Text with Unix line ends. The encoding is the one given, or the one the file marks, or UTF-8."""
     encoding = encoding or _marked_encoding(data)
     try:
@@ -51,18 +57,29 @@ def decode(data: bytes, encoding: str | None = None, on_note: Callable[[str], ob
     except UnicodeError:
         if encoding:
             raise InputError(f"the file is not valid {encoding}: name its encoding with --encoding") from None
-        on_note("the file is not UTF-8 and was read as Windows-1252; if names look wrong, use --encoding")
-        text = data.decode("cp1252", errors="replace")
+        text = _legacy(data, on_note)
     if "\0" in text:
         raise InputError("this is not a text file; save it as CSV, xlsx or JSON")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
-        raise InputError("the file is empty: there are no jobs")
+        raise InputError("the file is empty")
     return text
 
 
 def read_text(path: Path) -> str:
     return decode(read_bytes(path))
+
+
+def _legacy(data: bytes, on_note: Callable[[str], object]) -> str:
+    """Text that is not valid UTF-8: either UTF-8 with a stray byte, or else taken for Western Windows text."""
+    text = data.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 4 * damaged:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        on_note(f"line {line} has a byte that is not UTF-8; if names look wrong, use --encoding")
+        return text
+    on_note("the file is not UTF-8 and was read as Windows-1252; if names look wrong, use --encoding")
+    return data.decode("cp1252", errors="replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:

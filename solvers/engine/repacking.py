@@ -55,7 +55,7 @@ def repack(core: Core, patterns: list[Pattern], target: Ints, rng: random.Random
 def _divide(
     kinds: list[int], sizes: list[int], ideal: list[int], rng: random.Random, taken: list[int], left: list[int]
 ) -> int:
-    """Add some kinds to `taken` and the rest to `left`. The load taken is returned: the nearest to the `ideal` range."""
+    """Add some kinds to `taken` and the rest to `left`. Returns the load taken, the nearest to the `ideal` range."""
     reaches = [1]
     for kind in kinds:
         reaches.append(reaches[-1] | reaches[-1] << sizes[kind])

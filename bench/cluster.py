@@ -21,11 +21,13 @@ class Cluster:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import resolve_address
         except ImportError:
             raise InputError('--scheduler needs Dask: in the kilnbench folder, run pip install ".[dask]"') from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         self._address, self._run = address, uuid.uuid4().hex
         try:
+            resolve_address(address)  # A Client that fails on a malformed address hangs at exit.
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None

@@ -34,6 +34,7 @@ def jobs(tmp_path):
         ({"times": [1, float("nan")]}, [], ["time", "job 1", "finite"]),
         ({"sizes": [], "times": []}, [], ["no jobs"]),
         ({"capacity": None}, [], ["capacity", "missing"]),
+        ({"M": ..., "alpha": ..., "sizes": [9, 1]}, [], ["size", "job 0"]),
         ({}, ["--M", "1.2"], ["M must"]),
         ({}, ["--M", "0,5"], ["--M", "decimal point"]),
         ({}, ["--alpha", "0.3"], ["alpha"]),
@@ -49,7 +50,9 @@ def jobs(tmp_path):
 )
 def test_bad_input_gets_one_message_and_exit_code_2(change, flags, words, cli, tmp_path):
     if change is not None:
-        (tmp_path / "a.json").write_text(json.dumps(INSTANCE | change))
+        (tmp_path / "a.json").write_text(
+            json.dumps({key: value for key, value in (INSTANCE | change).items() if value is not ...})
+        )
     code, out, errors = cli("solve", "a.json", *flags)
     assert (code, out, errors.count("\n")) == (2, "", 1)
     assert all(word in errors for word in words)

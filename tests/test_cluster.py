@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from kilnbench.bench import run_suite
-from support import eventually, running, write_suite
+from support import eventually, kilnbench, running, write_suite
 
 distributed = pytest.importorskip("distributed")
 
@@ -83,3 +83,8 @@ def test_killing_a_worker_loses_no_result(cluster, tmp_path):
     assert run_suite(suite, tmp_path / "out")["seconds"].tolist() == table["seconds"].tolist()
     survivors = [psutil.Process(worker.pid) for worker in workers if worker.poll() is None]
     eventually(lambda: not any(worker.children() for worker in survivors))
+
+
+def test_a_malformed_address_gets_one_message(tmp_path):
+    done = kilnbench("run", "--scheduler", "nonsense://127.0.0.1", cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)

@@ -14,9 +14,12 @@ class Console:
     def __init__(self, arguments: Namespace) -> None:
         self.quiet, self.json = arguments.quiet, getattr(arguments, "json", False)
         self._noted: set[str] = set()
+        # Notes wait until the input has been accepted, so that bad input gets one message.
+        self._held: list[str] | None = []
 
     def show(self, text: Callable[[], str], data: Callable[[], object]) -> None:
         """Print the result in the form that was asked for."""
+        self.release()
         if self.json:
             print(json.dumps(data(), allow_nan=False))
         elif not self.quiet:
@@ -25,11 +28,22 @@ class Console:
     def note(self, text: str) -> None:
         if not self.quiet and text not in self._noted:
             self._noted.add(text)
-            print(f"note: {printable(text)}", file=sys.stderr)
+            if self._held is None:
+                print(f"note: {printable(text)}", file=sys.stderr)
+            else:
+                self._held.append(text)
+
+    def release(self) -> None:
+        """Print the notes held back, and later ones at once."""
+        held, self._held = self._held or [], None
+        self._noted.difference_update(held)
+        for text in held:
+            self.note(text)
 
     @contextmanager
     def progress(self, title: str, total: int) -> Iterator[Callable[[int], object]]:
         """Yields a function to call with the number done."""
+        self.release()
         if self.quiet or not sys.stderr.isatty():
             yield lambda done: None
             return

@@ -29,5 +29,5 @@ def execute(arguments: Namespace) -> int:
     else:
         for instance in instances:
             write(instance, out / f"{instance.name}.json")
-    Console(arguments).note(f"wrote {counted(count, 'instance')} to {out}")
+    Console(arguments).show(lambda: f"Wrote {counted(count, 'instance')} to {out}", dict)
     return 0

@@ -56,9 +56,14 @@ def _examples(*lines: str) -> str:
     return "examples:\n" + "\n".join(f"  kilnbench {line}" for line in lines)
 
 
-def _learning(add: Callable[..., object]) -> None:
-    add("--M", type=number, metavar="X", help="the share of a batch's time that learning cannot remove, 0 to 1")
-    add("--alpha", type=number, metavar="X", help="the learning index, at most 0")
+def _learning(add: Callable[..., object], usual_M: str = "", usual_alpha: str = "") -> None:
+    add(
+        "--M",
+        type=number,
+        metavar="X",
+        help="the share of a batch's time that learning cannot remove, 0 to 1" + usual_M,
+    )
+    add("--alpha", type=number, metavar="X", help="the learning index, at most 0" + usual_alpha)
 
 
 def _jobs_file(command: argparse.ArgumentParser) -> None:
@@ -125,7 +130,7 @@ def _generate(command: argparse.ArgumentParser) -> None:
     add("--min-size", type=number, metavar="X", help="the smallest size (1)")
     add("--max-size", type=number, metavar="X", help="the largest size (the capacity)")
     add("--max-time", type=number, metavar="X", help="times are uniform from 1 to this (10)")
-    _learning(add)
+    _learning(add, " (0.5)", " (-0.5)")
     add("--values", metavar="KIND", help="whole (the default), real, or real-times")
     add("--seed", type=int, default=0, metavar="N", help="the seed (0)")
     add("--count", type=int, default=1, metavar="N", help="instances with consecutive seeds (1)")

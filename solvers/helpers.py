@@ -17,7 +17,7 @@ from typing import Any
 
 from .child import Child, Message
 from .result import Declined, SolverError, Unavailable
-from .run import Run
+from .run import Run, warm_up
 
 Report = Callable[[object], None]
 
@@ -145,6 +145,7 @@ def _function(search: Search) -> Callable[..., Any]:
 
 def _load(report: Report, search: Search) -> None:
     _function(search)
+    warm_up()
 
 
 def _call(report: Report, search: Search, arguments: tuple[object, ...]) -> object:

@@ -12,7 +12,7 @@ from .engine import stages
 from .helpers import Search
 from .heuristics import comparators, paper, repairs
 from .models import brute
-from .run import Run
+from .run import Run, warm_up
 
 Heuristic = Callable[..., Iterable[Iterable[int]]]
 PULP = "milp-pulp:"
@@ -38,6 +38,7 @@ class Solver:
 
     def prepare(self, threads: int = 1) -> None:
         """Do the imports now, so that no run is timed for them. Raises Unavailable if the solver is not installed."""
+        warm_up()
         if self.search:
             helpers.prepare([self.search] * (threads if self.search is stages.SEARCH else 1))
             if "backend" in self.search.options:

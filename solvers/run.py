@@ -1,11 +1,12 @@
 """One solver at work on one instance: its limits, its best schedule and its best bound."""
 
+import importlib
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 from ..instances import Instance
 from ..instances.schedule import Batches, makespan, validate
@@ -112,3 +113,10 @@ class Run:
             raise SolverError(f"the lower bound {self.lower_bound} exceeds the makespan {self.makespan} of a schedule")
         self.lower_bound = min(self.lower_bound, self.makespan)
         self.listener(Progress(batches, self.lower_bound))
+
+
+@cache
+def warm_up() -> None:
+    """NumPy imports some of its parts at first use. This has it do so before any clock starts."""
+    Run(Instance([1, 1], [1, 2], 2)).offer_packing([[0, 1]])
+    importlib.import_module("numpy.ma")

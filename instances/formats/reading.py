@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, unknown
 from ..instance import Instance
+from ..limits import MAX_JOBS
 from . import binpacking, delimited, joblist, stored, trindade, workbook
-from .headers import names_columns
+from .headers import HEADER_ROWS, names_columns
 from .options import Draft, ReadOptions
 from .text import about, decode, read_bytes
 
@@ -74,5 +75,8 @@ def _drafts(path: Path, options: ReadOptions) -> list[Draft]:
         return [trindade.draft(path, options)]
     if not tabular and binpacking.matches(text):
         return binpacking.drafts(text)
+    # Counting lines refuses a list far past the limit without reading its rows.
+    if (lines := text.count("\n") - text.count("\n\n")) > MAX_JOBS + HEADER_ROWS:
+        raise InputError(f"too many rows ({lines:,}): the limit is {MAX_JOBS:,} jobs")
     delimiter = delimited.choose_delimiter(text, options.delimiter, lambda top: names_columns(top, options))
     return [joblist.draft(delimited.rows(text, delimiter), options, delimiter)]

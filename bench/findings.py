@@ -59,7 +59,7 @@ def _worst_rows(table: pd.DataFrame) -> list[int]:
     """Each heuristic's worst row: among those over a bound, among the other constructed ones, and among the rest."""
     rows = table[~table["exact"] & (table["ratio_low"] > 1 + 1e-6)].assign(over=table["verdict"] == "refuted")
     worst = rows.loc[rows.groupby(["solver", "constructed", "over"])["ratio_low"].idxmax()]
-    worst = worst.sort_values(["over", "ratio_low"], ascending=False, kind="stable")
+    worst = worst.sort_values(["over", "ratio_low", "bound"], ascending=False, kind="stable")
     return worst.drop_duplicates(["instance", "makespan"]).index[:_EXAMPLES].tolist()
 
 

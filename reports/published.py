@@ -1,4 +1,4 @@
-"""Table 3 of Tai's paper beside the same cells measured here. The row S3M1r2 is missing from the copy at hand."""
+"""Table 3 of Tai's paper beside the same cells measured here."""
 
 from pathlib import Path
 
@@ -12,7 +12,8 @@ _LEVELS: dict[str, list[float]] = {"max_size": [10, 25, 50], "M": [0.1, 0.5, 0.9
 _COLUMNS = ("Instances", "Published", "To the optimum", "To the load bound", "Proven")
 _NOTE = (
     "Mean ratios of Algorithm 5.1 (fflpt). The published figures are Table 3 of Tai, “Optimizing batch-processing "
-    "operations with batch-position-based learning effects”, which does not say which lower bound it divides by."
+    "operations with batch-position-based learning effects”, which does not say which lower bound it divides by. "
+    "They lack the class S3M1r2, which is missing from our copy."
 )
 
 

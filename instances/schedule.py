@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate, chain, islice
 
@@ -79,11 +80,12 @@ def _starts(schedule: Batches) -> NDArray[np.int64]:
 
 
 def _flat(schedule: Batches, n: int) -> NDArray[np.int64]:
-    jobs = list(chain.from_iterable(schedule))
-    if jobs and not 0 <= min(jobs) <= max(jobs) < n:
-        stray = next(job for job in jobs if not 0 <= job < n)
-        raise ScheduleError(f"there is no job {shown(stray)}: jobs are numbered 0 to {n - 1}")
-    return np.array(jobs, dtype=np.int64)
+    with suppress(OverflowError):
+        jobs = np.fromiter(chain.from_iterable(schedule), np.int64)
+        if not len(jobs) or 0 <= jobs.min() <= jobs.max() < n:
+            return jobs
+    stray = next(job for job in chain.from_iterable(schedule) if not 0 <= job < n)
+    raise ScheduleError(f"there is no job {shown(stray)}: jobs are numbered 0 to {n - 1}")
 
 
 def _as_tuples(batches: object, n: int) -> Batches:

@@ -8,10 +8,9 @@ from kilnbench.solvers import solve
 
 
 def growth(benchmark, sizes, setup, timed):
-    """The best of three runs at each of two sizes, as text."""
-    small, large = benchmark.pedantic(
-        lambda: [min(measured(setup.format(n=n), timed) for _ in range(3)) for n in sizes], rounds=1
-    )
+    """The best of three runs at each of two sizes, as text. The sizes take turns, so that noise hits both alike."""
+    turns = benchmark.pedantic(lambda: [measured(setup.format(n=n), timed) for n in sizes * 3], rounds=1)
+    small, large = min(turns[::2]), min(turns[1::2])
     assert (small[2], large[2]) == sizes
     runs = [
         f"{n:,}: {seconds:.2f} s, {peak:.0f} MB" for n, (seconds, peak, _) in zip(sizes, (small, large), strict=True)

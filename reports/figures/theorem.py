@@ -123,10 +123,10 @@ def _curve(points: pd.DataFrame, column: str, what: str, axes: Axes) -> None:
 
 
 def _contours(points: pd.DataFrame, axes: Axes) -> None:
-    r, alpha = np.meshgrid(np.linspace(0, 1, 50), np.linspace(-1, 0, 50))
-    axes.clabel(
-        axes.contour(r, alpha, _theorem(r, alpha), np.arange(1.86, 2, 0.03), colors=GREY, linewidths=0.7), fontsize=7
-    )
+    r, alpha = np.meshgrid(np.linspace(0, 1, 50), np.linspace(-1.15, 0, 50))
+    heights = np.arange(1.86, 2, 0.03)
+    lines = axes.contour(r, alpha, _theorem(r, alpha), heights, colors=GREY, linewidths=0.7)
+    axes.clabel(lines, fontsize=7, manual=[(24 / height - 12, -1.09) for height in heights])  # Below the points.
     worst = _worst(points, ["r", "alpha"], 10)
     over = np.array(
         [verdict(ratio, ratio, _theorem(x, y)) == REFUTED for x, y, ratio in worst[["r", "alpha", "ratio"]].to_numpy()],
@@ -140,5 +140,5 @@ def _contours(points: pd.DataFrame, axes: Axes) -> None:
             axes.plot(rows["r"], rows["alpha"], style, color=colour, ms=4, label=name)
         for x, y, ratio in rows[["r", "alpha", "ratio"]].to_numpy():
             axes.annotate(f"{ratio:.2f}", (x, y), (3, 3), textcoords="offset points", fontsize=6.5, color=colour)
-    axes.set(xlabel="r", ylabel="α", xlim=(-0.03, 1.08), ylim=(-1.04, 0.05))
+    axes.set(xlabel="r", ylabel="α", xlim=(-0.03, 1.08), ylim=(-1.15, 0.05))
     legend(axes)

@@ -21,7 +21,7 @@ class Cluster:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
-            from distributed.comm import resolve_address
+            from distributed.comm.addressing import resolve_address
         except ImportError:
             raise InputError('--scheduler needs Dask: in the kilnbench folder, run pip install ".[dask]"') from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)

@@ -132,7 +132,7 @@ def test_a_missing_solver_does_not_stop_a_suite(tmp_path):
 
 def test_exact_keeps_its_best_when_it_is_stopped(tmp_path):
     instances = 'generator = "pi3"\nn = 1000\nvalues = "real-times"'
-    suite = write_suite(tmp_path, ["exact"], instances=instances, top="time_limit = 3")
+    suite = write_suite(tmp_path, ["exact"], instances=instances, top="time_limit = 6")
     over = threading.Event()
 
     def freeze_the_worker():

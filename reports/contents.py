@@ -33,7 +33,6 @@ class Answer:
     question: str
     answer: str
     table: Table
-    anchor: str
     alarming: bool = False
 
 
@@ -73,7 +72,7 @@ def _bounds_answer(table: pd.DataFrame) -> Answer:
         answer = "Yes, on these instances." if lines else "No solver here has a claimed bound."
     note = "" if over or not lines else "This is no proof: kilnbench verify refutes Theorems 3.4, 5.7 and 5.8."
     summary = Table("", "", ("Algorithm", "Claimed", "Verdict"), lines, note)
-    return Answer("Did the bounds hold?", answer, summary, "bounds", bool(over))
+    return Answer("Did the bounds hold?", answer, summary, bool(over))
 
 
 def _ratio_answer(table: pd.DataFrame) -> Answer:
@@ -84,7 +83,7 @@ def _ratio_answer(table: pd.DataFrame) -> Answer:
     answer = f"Optima are proven for {instances['optimum'].notna().sum():,} of {counted(len(instances), 'instance')}."
     note = "Makespan over optimum, on the instances that each takes. Constructed ones are left out."
     summary = Table("", "", ("Algorithm", "Mean", "Worst"), lines, note)
-    return Answer("How far from optimal is each algorithm?", answer, summary, "bounds")
+    return Answer("How far from optimal is each algorithm?", answer, summary)
 
 
 def _speed_answer(table: pd.DataFrame) -> Answer:
@@ -99,9 +98,7 @@ def _speed_answer(table: pd.DataFrame) -> Answer:
         answer = f"{solver}, on {counted(own['instance'].nunique(), 'shared instance')}."
         answer = answer if len(ranked) > 1 else f"{solver} was the only exact solver."
     note = "Shifted geometric mean. A run without a proof counts as its whole limit."
-    return Answer(
-        "Which solver is fastest?", answer, Table("", "", ("Solver", "Proven", "Time"), lines, note), "runtimes"
-    )
+    return Answer("Which solver is fastest?", answer, Table("", "", ("Solver", "Proven", "Time"), lines, note))
 
 
 def side_by_side(example: Example) -> tuple[str, list[Plot]]:

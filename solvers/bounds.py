@@ -18,9 +18,14 @@ _THRESHOLDS = 32
 _WORK = 20_000_000
 
 
+def usable_room(instance: Instance) -> int:
+    """The capacity in units, or the total load if that is less: the same batches fit."""
+    return min(instance.room, sum(instance.units))
+
+
 def rounded_down(instance: Instance, finest: int) -> tuple[Ints, int]:
     """Sizes and capacity on a grid of at most `finest` steps. Every batch that fitted still fits."""
-    room = min(instance.room, sum(instance.units))
+    room = usable_room(instance)
     if room <= finest:
         return np.array(instance.units, np.int64), room
     return np.array([size * finest // room for size in instance.units], np.int64), finest

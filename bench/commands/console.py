@@ -13,37 +13,35 @@ from ...reports.table import printable
 class Console:
     def __init__(self, arguments: Namespace) -> None:
         self.quiet, self.json = arguments.quiet, getattr(arguments, "json", False)
-        self._noted: set[str] = set()
+        self._notes: dict[str, None] = {}  # In order, each once.
         # Notes wait until the input has been accepted, so that bad input gets one message.
-        self._held: list[str] | None = []
+        self._holding = True
 
     def show(self, text: Callable[[], str], data: Callable[[], object]) -> None:
         """Print the result in the form that was asked for."""
-        self.release()
+        self._release()
         if self.json:
             print(json.dumps(data(), allow_nan=False))
         elif not self.quiet:
             print(text())
 
     def note(self, text: str) -> None:
-        if not self.quiet and text not in self._noted:
-            self._noted.add(text)
-            if self._held is None:
-                print(f"note: {printable(text)}", file=sys.stderr)
-            else:
-                self._held.append(text)
+        if not self.quiet and text not in self._notes:
+            self._notes[text] = None
+            if not self._holding:
+                _print_note(text)
 
-    def release(self) -> None:
+    def _release(self) -> None:
         """Print the notes held back, and later ones at once."""
-        held, self._held = self._held or [], None
-        self._noted.difference_update(held)
-        for text in held:
-            self.note(text)
+        if self._holding:
+            self._holding = False
+            for text in self._notes:
+                _print_note(text)
 
     @contextmanager
     def progress(self, title: str, total: int) -> Iterator[Callable[[int], object]]:
         """Yields a function to call with the number done."""
-        self.release()
+        self._release()
         if self.quiet or not sys.stderr.isatty():
             yield lambda done: None
             return
@@ -54,6 +52,10 @@ class Console:
         with progress.Progress(title, *columns, console=display, transient=True, refresh_per_second=4) as bar:
             task = bar.add_task("", total=total)
             yield lambda done: bar.update(task, completed=done)
+
+
+def _print_note(text: str) -> None:
+    print(f"note: {printable(text)}", file=sys.stderr)
 
 
 def complain(message: str, code: int) -> int:

@@ -87,10 +87,6 @@ class LinearProgram:
         indices = np.asarray(starts, np.int32), np.asarray(rows, np.int32)
         self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), len(entries), *indices, entries)
 
-    def delete_columns(self, columns: ArrayLike) -> None:
-        indices = np.asarray(columns, np.int32)
-        self._highs.deleteCols(len(indices), indices)
-
     def set_uppers(self, columns: ArrayLike, uppers: Floats) -> None:
         self._highs.changeColsBounds(len(uppers), np.asarray(columns, np.int32), np.zeros(len(uppers)), uppers)
 

@@ -21,7 +21,7 @@ class _Exhausted(Exception):
 
 def obstacle(core: Core, target: Ints, steps: int) -> Ints | None:
     """The levels of the target that no packing can meet, as a profile with no limit on the others, if any are found."""
-    search = _Search(core, np.minimum.accumulate((target - core.fixed_profile)[::-1])[::-1])
+    search = _Search(core, core.allowed(target))
     for last in sorted(range(len(target)), key=search.gaps.__getitem__):
         if search.gaps[last] >= core.room // 2:
             break

@@ -41,6 +41,10 @@ class Box:
     def capped(self, count: int) -> "Box":
         return replace(self, high=np.minimum(self.high, count))
 
+    def free(self, levels: Levels, count: int) -> Ints:
+        """The largest profile in the box that costs no more than `low`: below K − shorter, batches cost nothing."""
+        return np.clip(count - levels.shorter, self.low, self.high)
+
     def split(self, level: int, at_most: int) -> tuple["Box", "Box"]:
         low, high = self.low.copy(), self.high.copy()
         high[level], low[level] = at_most, at_most + 1

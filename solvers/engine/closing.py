@@ -46,8 +46,8 @@ class Closer:
     def _bound(self, nodes: list[Node], count: int, deadline: float) -> float:
         ledger, levels = self._ledger, self._ledger.levels
         box = Box.around([node.box for node in nodes]).capped(count)
-        # Below K − shorter, batches cost nothing, so such profiles may be raised. Their sums then grow.
-        box = Box(np.clip(count - levels.shorter, box.low, box.high), box.high)
+        # Profiles may be raised as far as that is free. Their sums then grow.
+        box = Box(box.free(levels, count), box.high)
         node, cut = self._tree.relax(Node(box, np.array([count]), np.zeros(1), nodes[0].centre), count)
         if cut is None or node.bound >= ledger.cutoff:
             return node.bound

@@ -46,6 +46,14 @@ class Core:
         leaders = self.level[[pattern[0] for pattern in patterns]]
         return self.fixed_profile + np.cumsum(np.bincount(leaders, minlength=len(self.levels)))
 
+    def cost(self, patterns: Sequence[Pattern]) -> float:
+        """The makespan of these batches and the fixed ones, with the best number of batches."""
+        return self.levels.best_count(self.profile(patterns))[1]
+
+    def allowed(self, target: Ints) -> Ints:
+        """The most batches, besides the fixed ones, that a packing within the target can have down to each level."""
+        return np.minimum.accumulate((target - self.fixed_profile)[::-1])[::-1]
+
     def packing(self, patterns: Iterable[Pattern]) -> list[list[int]]:
         """The fixed batches, and jobs for the patterns. Places beyond a type's demand stay empty."""
         waiting = [list(jobs) for jobs in self.jobs]

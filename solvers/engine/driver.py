@@ -71,8 +71,7 @@ def _search(run: Run, core: Core, low: Ints, seed: int, shared: Floats, deadline
 
     start = best_filling(core, run.lower_bound, seed, deadline)
     if len(core.levels) > FEW_LEVELS:
-        rivals = start, next(valuing.packings(core, seed))
-        start = min(rivals, key=lambda patterns: core.levels.best_count(core.profile(patterns))[1])
+        start = min(start, next(valuing.packings(core, seed)), key=core.cost)
     search(ledger, low, start, deadline, seed, on_step)
     if proves:
         run.prove(ledger.bound())

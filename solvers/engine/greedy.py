@@ -25,7 +25,7 @@ def best_filling(core: Core, goal: float, seed: int, deadline: float) -> list[Pa
         if best and time.monotonic() > deadline:
             break
         patterns = fill(core, core.demand, by_level, shaker, waste)
-        cost = core.levels.best_count(core.profile(patterns))[1]
+        cost = core.cost(patterns)
         best = (cost, patterns) if best is None or cost < best[0] else best
     assert best
     return best[1]

@@ -93,7 +93,7 @@ class Master:
         `thrift` is the share of its usual cost that a batch below the box still costs.
         """
         levels, box = self.core.levels, box.capped(count)
-        free = np.clip(count - levels.shorter, box.low, box.high)
+        free = box.free(levels, count)
         centre = np.clip(centre, free, box.high)
         corners = np.vstack([free, np.clip(centre + self._offsets[:, None], free, box.high), box.high])
         nearest_steps = np.vstack([corners[1] - 1, corners[1:-1]])

@@ -15,7 +15,7 @@ from .core import Core, Pattern
 def repack(core: Core, patterns: list[Pattern], target: Ints, rng: random.Random, steps: int) -> list[Pattern] | None:
     """A packing within the target profile, or None if `steps` were not enough."""
     sizes, level_of, room = core.size.tolist(), core.level.tolist(), core.room
-    allowed = np.minimum.accumulate((target - core.fixed_profile)[::-1])[::-1]
+    allowed = core.allowed(target)
     if not len(core) or allowed[0] < 0 or allowed[level_of[0]] < 1:
         return None
     # A batch takes jobs of its own level or shorter.

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..bounds import rounded_down
+from ..bounds import rounded_down, usable_room
 from ..levels import Levels, Packing
 from .core import Core
 
@@ -35,7 +35,7 @@ def relaxed(levels: Levels) -> tuple[Core, bool] | None:
     for grid in _grids(levels):
         sizes, room = rounded_down(instance, grid)
         if tractable(core := Core(levels, sizes.tolist(), room)):
-            return core, min(instance.room, sum(instance.units)) <= grid
+            return core, usable_room(instance) <= grid
     return None
 
 
@@ -79,7 +79,7 @@ def _grids(levels: Levels) -> list[int]:
     """The grids to try, finest first."""
     if len(levels) > _MAX_TYPES:
         return []
-    grids = [min(levels.instance.room, sum(levels.instance.units), _MAX_TABLE // min(levels.n, 20))]
+    grids = [min(usable_room(levels.instance), _MAX_TABLE // min(levels.n, 20))]
     while grids[-1] > _COARSEST:
         grids.append(max(grids[-1] // 2, _COARSEST))
     return grids
@@ -87,7 +87,7 @@ def _grids(levels: Levels) -> list[int]:
 
 def _restricted(levels: Levels, grid: int) -> Core:
     instance = levels.instance
-    room = min(instance.room, sum(instance.units))
+    room = usable_room(instance)
     if room <= grid:
         return Core(levels, instance.units, room)
     return Core(levels, [-(-size * grid // room) for size in instance.units], grid)

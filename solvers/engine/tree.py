@@ -67,8 +67,7 @@ class Tree:
         if cut is None:
             return self._ledger.push(node)
         box = node.box.capped(count)
-        # Below K − shorter, batches cost nothing.
-        profile = np.clip(np.maximum(self._master.profile, count - self._levels.shorter), box.low, box.high)
+        profile = np.clip(self._master.profile, box.free(self._levels, count), box.high)
         if _distance(profile).max() > TOLERANCE:
             if self._diving_credit > 0:
                 start = time.monotonic()

@@ -32,7 +32,7 @@ def run_suite(
 
     from ..instances.formats.text import warn
     from ..reports.folder import for_papers
-    from ..reports.publishing import publish
+    from ..reports.saving import publish
     from ..solvers import SolverError
     from .running.runner import run
     from .storage.queries import load_findings, save_proofs

@@ -17,7 +17,7 @@ def to_dataframe(instance: Instance, schedule: Result | Iterable[Iterable[int]])
     """A row for each job, with the columns of a saved plan."""
     import pandas as pd
 
-    from .schedules import job_rows
+    from .plans.schedules import job_rows
 
     columns, rows = job_rows(instance, validate(instance, _batches(schedule)))
     return pd.DataFrame(rows, columns=columns)
@@ -25,8 +25,8 @@ def to_dataframe(instance: Instance, schedule: Result | Iterable[Iterable[int]])
 
 def gantt_figure(instance: Instance, schedule: Result | Iterable[Iterable[int]]) -> "Figure":
     """A Matplotlib figure, which a notebook shows."""
-    from .figures.gantt import gantt
-    from .schedules import heading
+    from .plans.gantt import gantt
+    from .plans.schedules import heading
 
     batches = validate(instance, _batches(schedule))
     return gantt(instance, batches, f"{heading(instance)}; makespan {evaluate(instance, batches):.6g}").figure()

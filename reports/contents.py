@@ -6,15 +6,15 @@ import pandas as pd
 
 from ..instances.schedule import makespan
 from ..solvers.heuristics.guarantees import GUARANTEES
-from . import anytime, published, ratios, runtimes
+from .analysis import anytime, ratios, runtimes, table3
+from .analysis.findings import Example, Findings
+from .analysis.intervals import interval, mean_ratio, worst_ratio
+from .analysis.paired import paired
+from .analysis.published_values import against_known
 from .figures import progress, quality, speed, theorem
-from .figures.gantt import gantt
-from .figures.plot import Plot
-from .findings import Example, Findings
-from .intervals import interval, mean_ratio, worst_ratio
-from .known import against_known
-from .paired import paired
-from .table import Table, counted, seconds, share
+from .output.plot import Plot
+from .output.table import Table, counted, seconds, share
+from .plans.gantt import gantt
 
 _PAPER_CELLS = 9
 
@@ -48,11 +48,11 @@ def sections(findings: Findings) -> list[Section]:
         Section("breakdowns", "Breakdowns", [], [paired(table), *ratios.breakdowns(table), *ratios.constructed(table)]),
         Section("runtimes", "Runtimes", speed.plots(table), [*timings, runtimes.troubles(table)]),
     ]
-    cells = published.cells(table)
+    cells = table3.cells(table)
     if len(cells.drop_duplicates(["max_size", "M", "max_time", "n", "alpha"])) >= _PAPER_CELLS:
         points = cells.rename(columns={"ratio_low": "ratio"})
         plots = theorem.paper_figures(points, points, points, ("makespan ratio", "makespan ratio"))
-        found.append(Section("paper", "The paper's experiment", plots, published.tables(cells)))
+        found.append(Section("paper", "The paper's experiment", plots, table3.tables(cells)))
     found = [Section(one.anchor, one.title, one.plots, [part for part in one.tables if part.rows]) for one in found]
     return [one for one in found if one.plots or one.tables]
 

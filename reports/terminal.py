@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from . import anytime, ratios, runtimes
-from .findings import Findings
-from .known import against_known
-from .table import Table, counted, printable
+from .analysis import anytime, ratios, runtimes
+from .analysis.findings import Findings
+from .analysis.published_values import against_known
+from .output.table import Table, counted, printable
 
 _MOST_EXCEEDED = 6
 

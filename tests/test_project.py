@@ -16,6 +16,7 @@ ORDER = {
     "solvers": "result user_files custom profiles proofs run anytime heuristics backends processes models engine "
     "registry solving __init__",
     "solvers/engine": "cache compiling presolve bounding lp primal tree driver warm_up loading stages __init__",
+    "reports": "output analysis figures plans folder contents terminal saving __init__",
     "bench": "suites audit storage running commands cli __main__ __init__",
 }
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from ...instances import Instance, evaluate, validate
 from ...reports.figures import theorem
-from ...reports.figures.gantt import gantt
-from ...reports.figures.plot import Plot
-from ...reports.html import write_page
-from ...reports.publishing import write_parts
-from ...reports.table import Table, counted
+from ...reports.output.html import write_page
+from ...reports.output.plot import Plot
+from ...reports.output.table import Table, counted
+from ...reports.plans.gantt import gantt
+from ...reports.saving import write_parts
 from ...solvers import solve
 from ...solvers.profiles.levels import Levels, Packing
 from ...solvers.profiles.splitting import best_split

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...instances import InputError
 from ...instances.formats.text import about, decode, read_bytes, write_text
-from ...reports.table import printable
+from ...reports.output.table import printable
 from ...solvers.proofs import checker
 from ...solvers.result import OPTIMALITY_GAP
 from ..audit import certificates

@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from ...reports import changes
+from ...reports.analysis import changes
 from ..storage.queries import load_findings
 from .console import Console, complain
 

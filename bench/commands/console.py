@@ -8,7 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ...reports.table import printable
+from ...reports.output.table import printable
 
 
 class Console:

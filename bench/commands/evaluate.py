@@ -3,9 +3,9 @@ from dataclasses import asdict
 
 from ...instances import evaluate
 from ...instances.formats.schedules import read_schedule
-from ...reports.clock import Units
-from ...reports.intervals import interval
-from ...reports.schedules import batch_table, reading
+from ...reports.analysis.intervals import interval
+from ...reports.plans.clock import Units
+from ...reports.plans.schedules import batch_table, reading
 from ...solvers import Status
 from .console import Console
 from .jobs import read_jobs, solved

@@ -5,7 +5,7 @@ from ...instances import InputError, generate, write
 from ...instances.formats.stored import dumps
 from ...instances.formats.text import replacing
 from ...instances.values import whole
-from ...reports.table import counted
+from ...reports.output.table import counted
 from ..suites.sources import MAX_INSTANCES
 from .console import Console
 

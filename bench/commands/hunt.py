@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...instances import InputError, Instance
 from ...instances.values import positive, whole
-from ...reports.table import printable
+from ...reports.output.table import printable
 from ...solvers import registry
 from ..audit.certificates import Certificate
 from ..audit.claims import CLAIMS, CONJECTURE, PROBLEMS, Claim, conjecture, find_claim

@@ -3,9 +3,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from ...reports import terminal
-from ...reports.findings import FAULTS, Findings
-from ...reports.publishing import publish
-from ...reports.table import counted, printable
+from ...reports.analysis.findings import FAULTS, Findings
+from ...reports.output.table import counted, printable
+from ...reports.saving import publish
 from ..storage.queries import load_findings, save_proofs
 from .console import Console, complain
 

@@ -2,7 +2,7 @@ import datetime
 from argparse import Namespace
 
 from ...reports.folder import for_papers
-from ...reports.table import counted, printable
+from ...reports.output.table import counted, printable
 from ..running import runner
 from ..suites.loading import Overrides, load_suite
 from ..suites.suite import Suite

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from ...instances import InputError, Instance
 from ...instances.formats.text import write_text
-from ...reports import exports, schedules
-from ...reports.clock import Units
-from ...reports.table import counted, printable, seconds
+from ...reports.output import exports
+from ...reports.output.table import counted, printable, seconds
+from ...reports.plans import schedules
+from ...reports.plans.clock import Units
 from ...solvers import Result, Status, export_model, prove, solve
 from ...solvers.registry import is_custom
 from ...solvers.result import OPTIMALITY_GAP, relative_gap
@@ -73,8 +74,8 @@ def _save(path: Path, instance: Instance, result: Result, document: object, unit
 
 
 def _draw(path: Path, instance: Instance, result: Result, units: Units, console: Console) -> None:
-    from ...reports.figures.fonts import covering
-    from ...reports.figures.gantt import gantt
+    from ...reports.output.fonts import covering
+    from ...reports.plans.gantt import gantt
 
     title = f"{schedules.heading(instance, units)}; makespan {units.total(result.makespan)}"
     gantt(instance, result.batches, title, units=units).save(path)

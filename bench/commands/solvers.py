@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from ...reports.table import Table
+from ...reports.output.table import Table
 from ...solvers.registry import SOLVERS, Solver
 from ...solvers.result import Unavailable
 from .console import Console

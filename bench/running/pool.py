@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from ...instances import InputError
-from ...reports.lateness import latest
+from ...reports.analysis.lateness import latest
 from ...solvers.processes.child import Child, Message, descendants
 from ...solvers.run import Progress
 from ...solvers.solving import LOG

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...instances import InputError
 from ...reports.folder import derived
-from ...reports.table import counted
+from ...reports.output.table import counted
 from . import store
 
 

@@ -8,12 +8,12 @@ import pandas as pd
 
 from ...instances import InputError
 from ...instances.formats.text import replacing
-from ...reports.anytime import Trace, primal_integral
-from ...reports.findings import Example, Findings
+from ...reports.analysis.anytime import Trace, primal_integral
+from ...reports.analysis.findings import Example, Findings
+from ...reports.analysis.intervals import contradictions, with_certified, with_ratios
+from ...reports.analysis.lateness import is_late
+from ...reports.analysis.published_values import known_verdicts
 from ...reports.folder import proof_name
-from ...reports.intervals import contradictions, with_certified, with_ratios
-from ...reports.known import known_verdicts
-from ...reports.lateness import is_late
 from . import store
 
 _ROWS = """

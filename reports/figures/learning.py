@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...instances.estimation import Fit
-from .plot import BLUE, GREY, RED, Plot, legend
+from ..output.plot import BLUE, GREY, RED, Plot, legend
 
 
 def fitted(positions: Sequence[int], ratios: Sequence[float], fit: Fit) -> Plot:

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from ..anytime import Trace, primal_gaps, racers
-from ..ratios import by_solver
-from .plot import Plot, legend, looks, plain_log
+from ..analysis.anytime import Trace, primal_gaps, racers
+from ..analysis.ratios import by_solver
+from ..output.plot import Plot, legend, looks, plain_log
 
 _EARLIEST = 0.001
 # Below this many per cent the axis is linear, so that it can show 0.

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...solvers.heuristics.guarantees import GUARANTEES, REFUTED
-from ..ratios import by_solver, sampled, scheduled
-from .plot import BLACK, BLUE, GREY, RED, Plot, label, legend, looks
+from ..analysis.ratios import by_solver, sampled, scheduled
+from ..output.plot import BLACK, BLUE, GREY, RED, Plot, label, legend, looks
 
 # Above this many points, a layer is stored as a picture, which keeps the file small.
 MANY_POINTS = 400

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..ratios import by_solver
-from ..runtimes import contests, exact_runs, shifted_geometric_mean
-from .plot import Plot, legend, looks, plain_log
+from ..analysis.ratios import by_solver
+from ..analysis.runtimes import contests, exact_runs, shifted_geometric_mean
+from ..output.plot import Plot, legend, looks, plain_log
 
 # Differences below this many seconds are noise.
 _RESOLUTION = 0.001

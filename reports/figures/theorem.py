@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from ...solvers.heuristics.guarantees import GUARANTEES, REFUTED, verdict
 from ...solvers.profiles.levels import Floats
-from .plot import BLACK, BLUE, GREY, ORANGE, RED, SKY, Plot, legend, looks, plain_log
+from ..output.plot import BLACK, BLUE, GREY, ORANGE, RED, SKY, Plot, legend, looks, plain_log
 
 _BINS = 10
 _theorem = np.vectorize(GUARANTEES["fflpt"].bound)

@@ -8,7 +8,7 @@ import pytest
 
 from kilnbench.bench import run_suite
 from kilnbench.instances import InputError, Instance
-from kilnbench.reports.anytime import primal_integral
+from kilnbench.reports.analysis.anytime import primal_integral
 from kilnbench.solvers import SolverError, solve
 from support import close, write_suite
 

@@ -11,7 +11,7 @@ from measuring import WORKERS, files, wide
 
 from kilnbench.bench.suites.loading import BUILT_IN
 from kilnbench.instances import read
-from kilnbench.reports.runtimes import shifted_geometric_mean
+from kilnbench.reports.analysis.runtimes import shifted_geometric_mean
 from support import COMMAND, DATA, PUBLIC, ROOT, needs_public, write_suite
 
 RELEASE = "23dbc32"

@@ -4,7 +4,7 @@ import pytest
 from measuring import WORKERS, files
 
 from kilnbench.bench import run_suite
-from kilnbench.reports.runtimes import exact_runs, shifted_geometric_mean
+from kilnbench.reports.analysis.runtimes import exact_runs, shifted_geometric_mean
 from support import DATA, write_suite
 
 FRESH_GRID = """generator = "paper"

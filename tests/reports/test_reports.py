@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from kilnbench.bench import run_suite
-from kilnbench.reports import published, ratios, runtimes
+from kilnbench.reports.analysis import ratios, runtimes, table3
+from kilnbench.reports.analysis.intervals import interval, with_ratios
+from kilnbench.reports.analysis.paired import confidence_interval
 from kilnbench.reports.folder import derived
-from kilnbench.reports.intervals import interval, with_ratios
-from kilnbench.reports.paired import confidence_interval
-from kilnbench.reports.table import Table
+from kilnbench.reports.output.table import Table
 from support import kilnbench, write_suite
 
 HOSTILE = "=cmd|</script><img src=x onerror=alert(1)> $\\input{x}_%&#'; DROP TABLE results;--"
@@ -84,7 +84,7 @@ def test_constructed_instances_stay_out_of_the_averages(folder):
 
 
 def test_table_3_stands_beside_our_ratios(folder):
-    _, cells = published.tables(published.cells(pd.read_parquet(folder / "results.parquet")))
+    _, cells = table3.tables(table3.cells(pd.read_parquet(folder / "results.parquet")))
     assert cells.rows[0][:5] == ("S1M1r1", "100", "-0.9", "1", "1.201")
     assert len(cells.rows) == 9
 

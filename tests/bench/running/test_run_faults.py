@@ -13,9 +13,9 @@ from kilnbench.bench import run_suite
 from kilnbench.bench.running import pauses
 from kilnbench.bench.storage.cores import usable_cores
 from kilnbench.bench.storage.queries import load_findings
-from kilnbench.reports import ratios, runtimes
-from kilnbench.reports.lateness import is_late
-from kilnbench.reports.paired import paired
+from kilnbench.reports.analysis import ratios, runtimes
+from kilnbench.reports.analysis.lateness import is_late
+from kilnbench.reports.analysis.paired import paired
 from support import eventually, kilnbench, started, write_suite
 
 CODE = """

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..solvers.profiles.levels import Floats
+from ...solvers.profiles.levels import Floats
+from ..output.table import Table
 from .ratios import by_solver, sampled
-from .table import Table
 
 _RESAMPLES = 4000
 _BOOTSTRAP_UP_TO = 1000

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..solvers.result import OPTIMALITY_GAP
-from .table import Table
+from ...solvers.result import OPTIMALITY_GAP
+from ..output.table import Table
 
 MATCHED, BEATEN, CONTRADICTED, NOT_REACHED = "matched", "beaten", "contradicted", "not reached"
 _MOST_ROWS = 200

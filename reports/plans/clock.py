@@ -5,10 +5,10 @@ import math
 import re
 from dataclasses import dataclass
 
-from ..instances import InputError
-from ..instances.errors import shown
-from ..instances.formats.account import Account
-from ..instances.formats.units import SECONDS_IN
+from ...instances import InputError
+from ...instances.errors import shown
+from ...instances.formats.account import Account
+from ...instances.formats.units import SECONDS_IN
 
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)")
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..solvers.heuristics.guarantees import GUARANTEES, verdict
-from ..solvers.result import OPTIMALITY_GAP
+from ...solvers.heuristics.guarantees import GUARANTEES, verdict
+from ...solvers.result import OPTIMALITY_GAP
 
 
 def with_ratios(table: pd.DataFrame) -> pd.DataFrame:

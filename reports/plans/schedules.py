@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ..instances import Instance
-from ..instances.formats.account import Account
-from ..instances.formats.schedules import FORMAT_VERSION
-from ..instances.schedule import Batches, timeline
-from ..solvers import Result
+from ...instances import Instance
+from ...instances.formats.account import Account
+from ...instances.formats.schedules import FORMAT_VERSION
+from ...instances.schedule import Batches, timeline
+from ...solvers import Result
+from ..output.table import Table, counted, printable
 from .clock import Units
-from .table import Table, counted, printable
 
 COLUMNS = ("batch", "job", "index", "size", "time", "batch_load", "batch_start", "batch_end")
 NO_UNITS = Units()

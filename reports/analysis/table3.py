@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..output.table import Table, share
 from .intervals import mean_ratio
-from .table import Table, share
 
 _CELL = ["max_size", "M", "max_time", "n", "alpha"]
 _LEVELS: dict[str, list[float]] = {"max_size": [10, 25, 50], "M": [0.1, 0.5, 0.9], "max_time": [1, 5, 10]}

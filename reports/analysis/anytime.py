@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..solvers.profiles.levels import Floats
+from ...solvers.profiles.levels import Floats
+from ..output.table import Table, seconds
 from .findings import FAULTS
 from .intervals import interval
 from .ratios import LEFT_OUT, by_solver, sampled
-from .table import Table, seconds
 
 # When each better schedule was found, and its makespan.
 Trace = Sequence[Sequence[float]]

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..instances import Instance
-from ..instances.schedule import Batches
+from ...instances import Instance
+from ...instances.schedule import Batches
 
 FAULTS = ("crashed", "invalid")
 STOPS = ("timeout", "memory")

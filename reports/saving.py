@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..instances.formats.text import write_text
-from . import contents, exports
+from . import contents
 from . import folder as files
-from .figures.plot import Plot
-from .findings import FAULTS, Findings
-from .html import write_page
-from .lateness import finished_late, shown_status
-from .runtimes import mixed_hardware, troubles
-from .table import Table
+from .analysis.findings import FAULTS, Findings
+from .analysis.lateness import finished_late, shown_status
+from .analysis.runtimes import mixed_hardware, troubles
+from .output import exports
+from .output.html import write_page
+from .output.plot import Plot
+from .output.table import Table
 
 _LISTED = ["instance", "solver", "status", "makespan", "lower_bound", "seconds", "ratio_low", "ratio_high", "verdict"]
 _MOST_LISTED = 100_000

@@ -10,9 +10,9 @@ from matplotlib.collections import PolyCollection
 from ...instances import Instance
 from ...instances.formats.units import SECONDS_IN
 from ...instances.schedule import Batches, Firing, timeline
-from ..clock import Units
-from ..schedules import NO_UNITS, job_name
-from .plot import BLACK, GREY, ORANGE, SKY, Plot, label
+from ..output.plot import BLACK, GREY, ORANGE, SKY, Plot, label
+from .clock import Units
+from .schedules import NO_UNITS, job_name
 
 _DRAWN_JOBS = 3000
 _LABELLED_BLOCKS = 150

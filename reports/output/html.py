@@ -6,8 +6,8 @@ from pathlib import Path
 
 import jinja2
 
-from ..instances.formats.text import write_text
-from .figures.plot import Plot
+from ...instances.formats.text import write_text
+from .plot import Plot
 
 
 def write_page(path: Path, template: str, **values: object) -> None:

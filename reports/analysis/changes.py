@@ -4,12 +4,12 @@ import json
 
 import pandas as pd
 
-from ..solvers.result import OPTIMALITY_GAP
+from ...solvers.result import OPTIMALITY_GAP
+from ..output.table import Table, counted, seconds
 from .findings import Findings
 from .intervals import contradictions
 from .lateness import shown_status
 from .runtimes import shifted_geometric_mean
-from .table import Table, counted, seconds
 
 _KEYS = ["instance", "digest", "solver", "repetition"]
 _MOST_ROWS = 50

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..solvers.result import OPTIMALITY_GAP
+from ...solvers.result import OPTIMALITY_GAP
+from ..output.table import Table, counted, seconds, share
 from .findings import FAULTS, STOPS
 from .lateness import LATE, finished_late
 from .ratios import by_solver, scheduled
-from .table import Table, counted, seconds, share
 
 SHIFT = 0.1
 TROUBLES = (*FAULTS, *STOPS, LATE, "unavailable")

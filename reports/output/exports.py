@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..instances import InputError
-from ..instances.formats.text import replacing
+from ...instances import InputError
+from ...instances.formats.text import replacing
 
 if TYPE_CHECKING:
     import pandas as pd

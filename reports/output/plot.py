@@ -17,8 +17,8 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...instances.formats.text import replacing
-from ..table import printable
 from .fonts import covering
+from .table import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Series also differ by marker and dash.
 BLUE, ORANGE, GREEN, RED, PINK, SKY, BLACK = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#222222"

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..solvers.heuristics.guarantees import GUARANTEES, REFUTED, UNDECIDED
+from ...solvers.heuristics.guarantees import GUARANTEES, REFUTED, UNDECIDED
+from ..output.table import Table, share
 from .findings import FAULTS
 from .intervals import interval, mean_ratio, worst_ratio
-from .table import Table, share
 
 INTERVALS = "A ratio is the makespan over the optimum. It is an interval wherever an optimum is not proven."
 LEFT_OUT = "Constructed instances and late results are left out."

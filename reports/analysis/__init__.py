@@ -1,0 +1,1 @@
+"""From results to tables: one question in each file."""

@@ -1,0 +1,1 @@
+"""One schedule for the person who will run it."""

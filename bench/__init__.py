@@ -1,7 +1,7 @@
 """Suites, the runner, the result store, the audit and the command line. Only `run_suite` is public."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -18,10 +18,12 @@ def run_suite(
     time_limit: float | None = None,
     seeds: int | None = None,
     scheduler: str | None = None,
+    only: str | Sequence[str] = (),
 ) -> "pd.DataFrame":
     """Run a built-in suite, a TOML file or a dict with the same keys, and return the rows of results.csv.
 
     A dict may hold Instances among its `instances`, importable functions as solvers, and any function as a generator.
+    `only` has conditions on the instances to run, such as "n<=100".
 
     With `out`, the results and the report are kept in that folder, and a second call resumes. Raises SolverError if
     exact solvers contradict each other.
@@ -38,7 +40,9 @@ def run_suite(
     from .storage.queries import load_findings, save_proofs
     from .suites.loading import Overrides, load_suite
 
-    loaded = load_suite(suite, Overrides(time_limit=time_limit, seeds=seeds))
+    loaded = load_suite(
+        suite, Overrides(time_limit=time_limit, seeds=seeds, only=[only] if isinstance(only, str) else only)
+    )
     with tempfile.TemporaryDirectory(prefix="kilnbench-") as scratch:
         folder = Path(scratch if out is None else out)
         had_papers = bool(for_papers(folder))

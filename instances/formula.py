@@ -22,6 +22,10 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
 }
 
 
+class Undefined(InputError):
+    """A formula is no positive number at these values, though it may be at others."""
+
+
 @dataclass(frozen=True)
 class Arithmetic:
     """A kind of number: how to make one from a fraction, and the functions on it."""
@@ -73,7 +77,7 @@ class Formula:
             result = math.nan
         if not isinstance(result, float) or not 0 < result < math.inf:
             at = ", ".join(f"{name} = {values[name]:g}" for name in sorted(self.variables))
-            raise InputError(f"the bound {shown(self.text)} is not a positive number{at and ' at '}{at}")
+            raise Undefined(f"the bound {shown(self.text)} is not a positive number{at and ' at '}{at}")
         return result
 
     def evaluate(self, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:

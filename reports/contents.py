@@ -6,7 +6,8 @@ import pandas as pd
 
 from ..instances.schedule import makespan
 from ..solvers.heuristics.guarantees import GUARANTEES
-from .analysis import anytime, ratios, runtimes, table3
+from .analysis import anytime, breakdowns, ratios, runtimes, table3
+from .analysis.averages import mean, typical_seconds
 from .analysis.findings import Example, Findings
 from .analysis.intervals import interval, mean_ratio, worst_ratio
 from .analysis.paired import paired
@@ -41,11 +42,13 @@ def sections(findings: Findings) -> list[Section]:
     table = findings.table
     timings = [*runtimes.exact_tables(table), runtimes.slowdowns(table), runtimes.heuristic_table(table)]
     verdicts = [ratios.exceeded(table), ratios.summary(table), ratios.certified(table), against_known(table)]
-    over_time = [anytime.repetitions(table), anytime.integrals(table)]
+    over_time = [anytime.repetitions(table), *anytime.integrals(table, findings.traces)]
+    comparison, has_bounds = paired(table, findings.focus.baseline), table["bound"].notna().any()
     found = [
-        Section("bounds", "Bounds and ratios", quality.plots(table), verdicts),
+        Section("study", "By class of instance", [], breakdowns.asked_for(findings)),
+        Section("bounds", "Bounds and ratios" if has_bounds else "Ratios", quality.plots(table), verdicts),
         Section("anytime", "Repetitions and time", progress.plots(table, findings.traces), over_time),
-        Section("breakdowns", "Breakdowns", [], [paired(table), *ratios.breakdowns(table), *ratios.constructed(table)]),
+        Section("breakdowns", "Breakdowns", [], [comparison, *breakdowns.usual(findings), *ratios.constructed(table)]),
         Section("runtimes", "Runtimes", speed.plots(table), [*timings, runtimes.troubles(table)]),
     ]
     cells = table3.cells(table)
@@ -58,10 +61,15 @@ def sections(findings: Findings) -> list[Section]:
 
 
 def answers(table: pd.DataFrame) -> list[Answer]:
-    return [_bounds_answer(table), _ratio_answer(table), _speed_answer(table)]
+    """The bounds come first only if the paper's are among them, and not at all if no solver has one."""
+    bounded = table.loc[table["bound"].notna(), "algorithm"].unique()
+    found = [_ratio_answer(table), _speed_answer(table)]
+    if any(GUARANTEES[algorithm].is_the_papers for algorithm in bounded):
+        return [_bounds_answer(table, "This is no proof: kilnbench verify refutes Theorems 3.4, 5.7 and 5.8."), *found]
+    return [*found, _bounds_answer(table, "")] if len(bounded) else found
 
 
-def _bounds_answer(table: pd.DataFrame) -> Answer:
+def _bounds_answer(table: pd.DataFrame, caution: str) -> Answer:
     rows = table[table["bound"].notna()]
     lines = [
         (solver, GUARANTEES[own["algorithm"].iloc[0]].printed, ratios.outcome(own))
@@ -73,9 +81,8 @@ def _bounds_answer(table: pd.DataFrame) -> Answer:
     elif unsure:
         answer = f"Undecided on {counted(unsure, 'instance')}."
     else:
-        answer = "Yes, on these instances." if lines else "No solver here has a claimed bound."
-    note = "" if over or not lines else "This is no proof: kilnbench verify refutes Theorems 3.4, 5.7 and 5.8."
-    summary = Table("", "", ("Algorithm", "Claimed", "Verdict"), lines, note)
+        answer = "Yes, on these instances."
+    summary = Table("", "", ("Algorithm", "Claimed", "Verdict"), lines, "" if over else caution)
     return Answer("Did the bounds hold?", answer, summary, bool(over))
 
 
@@ -92,16 +99,13 @@ def _ratio_answer(table: pd.DataFrame) -> Answer:
 
 def _speed_answer(table: pd.DataFrame) -> Answer:
     ranked = [item for contest in runtimes.contests(table)[:1] for item in runtimes.ranking(contest)]
-    lines = [
-        (solver, share(own["proven"].sum(), len(own)), seconds(runtimes.shifted_geometric_mean(own["charged"])))
-        for solver, own in ranked
-    ]
+    lines = [(solver, share(mean(own, "proven"), 1), seconds(typical_seconds(own))) for solver, own in ranked]
     answer = "No exact solver ran."
     if ranked:
         solver, own = ranked[0]
         answer = f"{solver}, on {counted(own['instance'].nunique(), 'shared instance')}."
         answer = answer if len(ranked) > 1 else f"{solver} was the only exact solver."
-    note = "Shifted geometric mean. A run without a proof in time counts as its whole limit."
+    note = "Shifted geometric mean. A run that has no proof within its time limit is charged that limit."
     return Answer("Which solver is fastest?", answer, Table("", "", ("Solver", "Proven", "Time"), lines, note))
 
 

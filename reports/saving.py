@@ -9,9 +9,10 @@ from . import contents
 from . import folder as files
 from .analysis.findings import FAULTS, Findings
 from .analysis.lateness import finished_late, shown_status
-from .analysis.runtimes import mixed_hardware, troubles
+from .analysis.runtimes import mixed_hardware, refused_proofs, troubles
 from .output import exports
 from .output.html import write_page
+from .output.latex import latex
 from .output.plot import Plot
 from .output.table import Table
 
@@ -35,6 +36,8 @@ def publish(findings: Findings, folder: Path, for_papers: bool) -> None:
         answers=contents.answers(table),
         faults=troubles(table, FAULTS),
         late=int(finished_late(table).sum()),
+        weakened=int(table["weakened"].sum()),
+        refused=int(refused_proofs(table).sum()),
         mixed_hardware=mixed_hardware(table),
         sections=sections,
         examples=[contents.side_by_side(example) for example in findings.examples],
@@ -51,7 +54,7 @@ def publish(findings: Findings, folder: Path, for_papers: bool) -> None:
 
 def write_parts(folder: Path, tables: Iterable[Table], plots: Iterable[Plot]) -> None:
     for table in tables:
-        write_text(folder / "tables" / f"{table.name}.tex", table.latex())
+        write_text(folder / "tables" / f"{table.name}.tex", latex(table))
         write_text(folder / "tables" / f"{table.name}.md", table.markdown())
     for plot in plots:
         for kind in ("pdf", "svg"):
@@ -70,6 +73,7 @@ def _setup(findings: Findings) -> list[Table]:
             f"{row['memory_limit']:g}",
             str(row["threads"]),
             row["options"],
+            "yes" if row["proofs"] else "no",
         )
         for row in findings.solvers.to_dict("records")
     ]
@@ -78,5 +82,7 @@ def _setup(findings: Findings) -> list[Table]:
     return [
         Table("hardware", "Runs by machine", ("Machine", "Runs", "Solvers"), hardware if len(hardware) > 1 else []),
         Table("machine", "Machine and software", ("Item", "Value"), facts),
-        Table("limits", "Solvers and limits", ("Label", "Solver", "Seconds", "MB", "Threads", "Options"), limits),
+        Table(
+            "limits", "Solvers and limits", ("Label", "Solver", "Seconds", "MB", "Threads", "Options", "Proofs"), limits
+        ),
     ]

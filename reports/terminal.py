@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from .analysis import anytime, ratios, runtimes
+from .analysis import anytime, breakdowns, ratios, runtimes
 from .analysis.findings import Findings
+from .analysis.paired import paired
 from .analysis.published_values import against_known
 from .output.table import Table, counted, printable
 
@@ -17,6 +18,8 @@ def summary(findings: Findings) -> str:
         f"Suite {findings.suite}: {counted(table['instance'].nunique(), 'instance')}, {counted(len(table), 'run')}, "
         f"{counted(proven, 'optimum', 'optima')} proven{certified}."
     )
+    if findings.selection:
+        opening += f" Only the instances with {' and '.join(findings.selection)} were run."
     if len(table) < findings.planned:
         opening += f" The run is not finished: {findings.planned - len(table):,} of its results are missing."
     exceeded = ratios.exceeded(table)
@@ -27,8 +30,10 @@ def summary(findings: Findings) -> str:
         ratios.certified(table),
         replace(exceeded, title=f"BOUNDS EXCEEDED. {exceeded.title}", rows=exceeded.rows[:_MOST_EXCEEDED], note=more),
         anytime.repetitions(table),
-        anytime.integrals(table),
+        *anytime.integrals(table, findings.traces),
+        *([paired(table, findings.focus.baseline)] if findings.focus.baseline else []),
         *runtimes.exact_tables(table),
+        *breakdowns.asked_for(findings),
         runtimes.troubles(table, runtimes.TROUBLES),
     ]
     known = against_known(table, notable_only=True)

@@ -8,6 +8,9 @@ from ..instances.errors import brief
 from ..instances.schedule import Batches
 
 OPTIMALITY_GAP = 1e-6
+# A result's reason opens with one of these if a fault, and not the instance or the limit, is why it fell short.
+LIBRARY_FAILED, PROCESS_ENDED = "the solver's library failed", "the solver's process ended"
+PROOF_REFUSED = "its proof was refused"
 
 
 class Status(StrEnum):
@@ -37,7 +40,7 @@ class Unavailable(Exception):
 class Result:
     """A schedule and what is proven about it. Without a schedule, `batches` is empty and `makespan` is infinite.
 
-    `certified_bound` is the lower bound of the proof that was written, if one was.
+    `certified_bound` is the lower bound of the proof that was written, if one was. The checker has accepted it.
     """
 
     solver: str

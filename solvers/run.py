@@ -13,7 +13,7 @@ from ..instances.schedule import Batches, makespan, validate
 from .profiles.levels import Levels
 from .profiles.splitting import best_split
 from .proofs.writing import Argument
-from .result import OPTIMALITY_GAP, SolverError, relative_gap
+from .result import LIBRARY_FAILED, OPTIMALITY_GAP, PROCESS_ENDED, SolverError, relative_gap
 
 # Searches stop well inside the gap that counts as optimal.
 STOP_GAP = OPTIMALITY_GAP / 10
@@ -77,6 +77,10 @@ class Run:
     @property
     def over(self) -> bool:
         return self.closed or not self.remaining
+
+    @property
+    def faulted(self) -> bool:
+        return self.reason.startswith((LIBRARY_FAILED, PROCESS_ENDED))
 
     def offer(self, batches: Iterable[Iterable[int]]) -> bool:
         """Validate a schedule, and keep it if it is the best so far."""

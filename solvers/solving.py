@@ -11,12 +11,12 @@ from typing import Any
 
 from ..instances import InputError, Instance
 from ..instances.errors import shown
-from ..instances.formats.text import replacing
+from ..instances.formats.text import check_writable, write_text
 from ..instances.values import positive, whole
 from .processes.delegation import NotLoaded, prepare
 from .profiles.bounds import load_bound
 from .profiles.levels import Levels
-from .proofs.writing import document, require_checkable
+from .proofs.writing import Proof, certify, require_checkable
 from .registry import SOLVERS, Heuristic, Solver, find
 from .result import OPTIMALITY_GAP, Declined, Result, Status, Unavailable, relative_gap
 from .run import Progress, Run
@@ -51,18 +51,20 @@ def prove(
     threads: int = 1,
     seed: int = 0,
 ) -> Result:
-    """Solve with `exact`, and write a proof that `kilnbench check` can confirm.
+    """Solve with `exact`, and write a proof that the checker has accepted. Checking is not on the clock.
 
-    The result's `certified_bound` is what the proof establishes. That can be less than its `lower_bound`.
+    The result's `certified_bound` is what the proof establishes. That can be less than its `lower_bound`. If the
+    checker accepts no proof, it is None, the `reason` says why, and nothing is written.
     """
     seconds, threads = _checked(instance, time_limit, threads)
     SOLVERS["exact"].check_options({"seed": seed})
     require_checkable(Levels(instance))
-    with replacing(Path(path)) as temporary, temporary.open("w", encoding="utf-8") as file:
-        result, proof = execute(instance, SOLVERS["exact"], seconds, threads, {"seed": seed, "proof": True}, Observer())
-        if not proof:
-            raise InputError(f"exact is not available: {result.reason}")
-        file.write(proof)
+    check_writable(Path(path))
+    result, proof = execute(instance, SOLVERS["exact"], seconds, threads, {"seed": seed, "proof": True}, Observer())
+    if not result.batches:
+        raise InputError(f"exact is not available: {result.reason}")
+    if proof:
+        write_text(Path(path), proof)
     return result
 
 
@@ -78,7 +80,7 @@ class Observer:
     """Whoever watches a solve. This one only announces a long wait."""
 
     def loading(self, notice: str) -> None:
-        """The clock has stopped while a library loads."""
+        """The clock has stopped while a library loads or a proof is checked."""
         if notice:
             LOG.warning(notice)
 
@@ -102,7 +104,7 @@ def execute(
     seed: int = 0,
     may_restart: bool = True,
 ) -> tuple[Result, str]:
-    """The result, and the text of its proof if the solver argued one. It starts again once a library has loaded."""
+    """The result, and the text of its proof if one was accepted. It starts again once a library has loaded."""
     observer.started()
     start = time.perf_counter()
     run = Run(instance, time.monotonic() + seconds, threads, may_restart=may_restart, seed=seed)
@@ -125,10 +127,16 @@ def execute(
         run.prove(load_bound(run.levels))
     proven = relative_gap(run.makespan, run.lower_bound) <= OPTIMALITY_GAP
     status, reason = (Status.OPTIMAL, "") if proven else (Status.FEASIBLE, run.reason)
+    if run.faulted and run.argument and run.argument.bound < run.cutoff:  # The fault may have cost the certificate.
+        reason = run.reason
     if solver.exact and not proven and not reason:
         # Libraries are given a little less than the time that is left.
         out_of_time = spent > 0.8 * seconds - 0.1
         reason = f"the time limit of {seconds:g} s was reached" if out_of_time else "the solver stopped without a proof"
-    proof, certified = document(instance, run.batches, run.argument) if run.argument else ("", None)
-    values = run.batches, run.makespan, run.lower_bound, spent, run.build_seconds, reason, certified
-    return Result(solver.name, status, *values), proof
+    proof = Proof()
+    if run.argument:
+        observer.loading("")
+        proof = certify(instance, run.batches, run.argument)
+    reason = "; ".join(filter(None, (reason, proof.refusal)))
+    values = run.batches, run.makespan, run.lower_bound, spent, run.build_seconds, reason, proof.bound
+    return Result(solver.name, status, *values), proof.text

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from kilnbench.bench.cli import main
+from kilnbench.reports.output.plot import Plot
 
 # These cause faults with signals, terminals and shells.
 collect_ignore_glob = [] if os.name == "posix" else ["*test_harness.py", "*test_cli.py", "*_faults.py", "*test_docs.py"]
@@ -14,6 +15,13 @@ settings.register_profile(
 # For a longer hunt for faults: pytest --hypothesis-profile thorough
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=1500)
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def unrendered_figures(request, monkeypatch):
+    """Figures are drawn on their axes, but turning them into files takes most of a report's time."""
+    if not request.node.get_closest_marker("rendered"):
+        monkeypatch.setattr(Plot, "_render", lambda plot, kind: plot.figure() and b"")
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Local search for the instance on which a claim does worst, from random starts."""
 
+import itertools
 import math
 import random
 import time
@@ -7,6 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ...instances import Instance
+from ...instances.formula import Undefined
+from ...instances.values import positive, whole
 from .claims import Claim
 from .samples import learning
 from .trials import Trial, require_repeatable, trial
@@ -17,6 +20,30 @@ _LONGEST = 1000
 _PATIENCE = 250
 _TEMPERATURE = 0.004
 _REPEAT_EVERY = 10
+PROBES = 500
+# However slow or busy the machine, a search tries this many instances.
+_FEWEST_TRIALS = 20
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How long to search: so many `trials`, which is the same on every machine, or else so many `seconds`."""
+
+    seconds: float
+    trials: int | None = None
+
+    @staticmethod
+    def of(seconds: object, trials: object) -> "Budget":
+        return (
+            Budget(float(positive(seconds, "seconds"))) if trials is None else Budget(math.inf, whole(trials, "trials"))
+        )
+
+    def turns(self) -> Iterator[bool]:
+        deadline = time.monotonic() + self.seconds
+        for done in itertools.count():
+            if done == self.trials or (done >= _FEWEST_TRIALS and time.monotonic() > deadline):
+                return
+            yield True
 
 
 @dataclass(frozen=True)
@@ -35,16 +62,16 @@ class Hunt:
         most = self.most_jobs or self.claim.jobs[1]
         return min(self.claim.jobs[0], most), most
 
-    def trials(self, seconds: float, rng: random.Random) -> Iterator[Trial]:
-        """Every trial of the search. The same seed gives the same sequence; the time decides how far it gets."""
-        deadline = time.monotonic() + seconds
-        while time.monotonic() < deadline:
+    def trials(self, budget: Budget, rng: random.Random) -> Iterator[Trial]:
+        """Every trial of the search. The same seed gives the same sequence; the budget decides how far it gets."""
+        turns = budget.turns()
+        for _ in turns:
             current = trial(self.claim, self._start(rng), self.fewest_reading)
             if current is None:
                 continue
             yield current
             record, stale = current.closeness, 0
-            while stale < _PATIENCE and time.monotonic() < deadline:
+            while stale < _PATIENCE and next(turns, False):
                 stale += 1
                 candidate = trial(self.claim, self._neighbour(current.instance, rng), self.fewest_reading)
                 if candidate is None:
@@ -56,6 +83,17 @@ class Hunt:
                     current = candidate
                 if candidate.closeness > record * (1 + 1e-6):
                     record, stale = candidate.closeness, 0
+
+    def undefined_at(self, rng: random.Random) -> list[str]:
+        """For each of a sample of instances on which the bound is no positive number, a message that says so."""
+        messages = []
+        for _ in range(PROBES):
+            instance = self.claim.subject(self._start(rng))
+            try:
+                self.claim.bound_at(instance, rng.randint(1, instance.n))
+            except Undefined as error:
+                messages.append(str(error))
+        return messages
 
     def _start(self, rng: random.Random) -> Instance:
         capacity, n, spread = rng.choice(_CAPACITIES), rng.randint(*self.jobs), rng.choice((1, 10, _LONGEST))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from ...instances import InputError, Instance, ScheduleError
-from ...instances.formula import FLOATS
+from ...instances.formula import FLOATS, Undefined
 from ...instances.schedule import Batches
 from ...solvers import Declined, SolverError, Status, registry, solve
 from ...solvers.heuristics.comparators import fflpt_size
@@ -128,9 +128,13 @@ def _against(
 ) -> Trial | None:
     if not rivals or (fewest and not claim.fewest[0] <= fewest <= claim.fewest[1]):
         return None
+    try:
+        bound = claim.bound_at(instance, fewest)
+    except Undefined:  # The claim says nothing here.
+        return None
     ratios = [claim.measure.ratio(instance, ours, rival, FLOATS) for rival in rivals]
     worst = max(ratios)
-    return Trial(instance, ours, rivals[ratios.index(worst)], worst, worst, claim.bound_at(instance, fewest))
+    return Trial(instance, ours, rivals[ratios.index(worst)], worst, worst, bound)
 
 
 def _against_solver(claim: Claim, instance: Instance, ours: Batches) -> Trial | None:

@@ -1,5 +1,6 @@
 """The verdict on a claim, from exhaustive, random, known hard and searched instances."""
 
+import math
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -12,7 +13,7 @@ from . import samples
 from .certificates import READINGS, Certificate, Unproven
 from .claims import Claim
 from .families import hard_instances
-from .hunting import Hunt
+from .hunting import Budget, Hunt
 from .shrinking import VISIBLE, complexity, shrink
 from .trials import Trial, require_repeatable, trial
 
@@ -54,7 +55,7 @@ class Evidence:
     def verdict(self) -> str:
         return REFUTED if self.smallest else UNDECIDED if self.undecided or not self.tried else HELD
 
-    def conclude(self, seconds: float = _SHRINKING_SECONDS) -> "Conclusion":
+    def conclude(self, seconds: float) -> "Conclusion":
         """Shrink the counterexample, if any, and have it checked: no claim is called refuted on floats alone."""
         if self.smallest is None:
             return Conclusion(self, None, None, "")
@@ -91,21 +92,21 @@ class Conclusion:
         }
 
 
-def verify(claim: Claim, fewest_reading: bool, seconds: float, seed: int) -> Conclusion:
-    """`seconds` is the time for the search. The other instances are fixed by the seed."""
+def verify(claim: Claim, fewest_reading: bool, budget: Budget, seed: int) -> Conclusion:
+    """The `budget` is for the search. The other instances are fixed by the seed."""
     evidence = Evidence(claim, fewest_reading)
-    evidence.gather(_trials(claim, fewest_reading, seconds, random.Random(f"{claim.name}/{seed}")))
-    return evidence.conclude()
+    evidence.gather(_trials(claim, fewest_reading, budget, random.Random(f"{claim.name}/{seed}")))
+    return evidence.conclude(math.inf if budget.trials else _SHRINKING_SECONDS)
 
 
-def _trials(claim: Claim, fewest_reading: bool, seconds: float, rng: random.Random) -> Iterator[Trial]:
+def _trials(claim: Claim, fewest_reading: bool, budget: Budget, rng: random.Random) -> Iterator[Trial]:
     for instance in (*samples.exhaustive(claim.problem), *samples.randoms(claim.problem, rng)):
         if found := trial(claim, instance, fewest_reading):
             yield found
     for instance, packing in hard_instances():
         if found := trial(claim, instance, fewest_reading, packing):
             yield found
-    yield from Hunt(claim, fewest_reading).trials(seconds, rng)
+    yield from Hunt(claim, fewest_reading).trials(budget, rng)
 
 
 def _rank(found: Trial) -> tuple[bool, tuple[float, ...]]:

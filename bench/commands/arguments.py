@@ -107,9 +107,30 @@ def _run(command: argparse.ArgumentParser) -> None:
     add("--seeds", type=int, metavar="N", help="at most N instances in each cell of a grid")
     add("--first-seed", type=int, default=0, metavar="N", help="add N to every seed, for fresh instances")
     add("--solvers", metavar="A,B", help="run these solvers in place of the suite's")
+    add(
+        "--only",
+        action="append",
+        default=[],
+        metavar="TEST",
+        help='run only instances such as "n<=100"; may be repeated',
+    )
     add("--proofs", action="store_true", help="have exact write proofs, which are checked and saved in DIR/proofs")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     add("--dry-run", action="store_true", help="show the number of runs and the longest they can take")
+    _focus(command)
+
+
+def _focus(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("the report").add_argument
+    add(
+        "--by",
+        type=lambda text: [column.strip() for column in text.split(",")],
+        action="append",
+        default=[],
+        metavar="A,B",
+        help="ratios and runtimes by these columns, such as label,n; may be repeated",
+    )
+    add("--baseline", metavar="SOLVER", help="the solver that the heuristics are paired with (fflpt, else the first)")
 
 
 def _solve(command: argparse.ArgumentParser) -> None:
@@ -154,9 +175,9 @@ def _generate(command: argparse.ArgumentParser) -> None:
 
 
 def _searching(command: argparse.ArgumentParser, seconds: float) -> None:
-    command.add_argument(
-        "--seconds", type=number, default=seconds, metavar="S", help=f"search time for a claim ({seconds})"
-    )
+    add = command.add_mutually_exclusive_group().add_argument
+    add("--seconds", type=number, default=seconds, metavar="S", help=f"search time for a claim ({seconds})")
+    add("--trials", type=int, metavar="N", help="search N instances instead, however long that takes")
     command.add_argument("--seed", type=int, default=0, metavar="N", help="the seed (0)")
     command.add_argument("--fewest-batches", action="store_true", help="hold the optimum to the fewest batches")
 
@@ -193,6 +214,11 @@ def _check(command: argparse.ArgumentParser) -> None:
 
 def _report(command: argparse.ArgumentParser) -> None:
     command.add_argument("folder", type=Path, metavar="DIR", help="a folder with results.sqlite")
+    _focus(command)
+
+
+def _suites(command: argparse.ArgumentParser) -> None:
+    command.add_argument("suite", nargs="?", metavar="SUITE", help="print this one's TOML, to save and edit")
 
 
 def _compare(command: argparse.ArgumentParser) -> None:
@@ -204,6 +230,7 @@ def _merge(command: argparse.ArgumentParser) -> None:
     command.add_argument("first", type=Path, metavar="A", help="the folder of one run")
     command.add_argument("others", type=Path, nargs="+", metavar="B", help="the folders of others")
     command.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder for them all")
+    _focus(command)
 
 
 def _fit(command: argparse.ArgumentParser) -> None:
@@ -213,7 +240,12 @@ def _fit(command: argparse.ArgumentParser) -> None:
 
 
 _COMMANDS: tuple[tuple[str, str, Callable[[argparse.ArgumentParser], None], tuple[str, ...]], ...] = (
-    ("run", "run a suite of solvers and instances", _run, ("run --out results", "run paper --seeds 2 --out paper")),
+    (
+        "run",
+        "run a suite of solvers and instances",
+        _run,
+        ("run --out results", "run paper --seeds 2 --out paper", 'run literature --only "n<=100" --by label,n'),
+    ),
     (
         "solve",
         "schedule the jobs in a file",
@@ -242,5 +274,6 @@ _COMMANDS: tuple[tuple[str, str, Callable[[argparse.ArgumentParser], None], tupl
     ("report", "write a run's report, with tables and figures for papers", _report, ("report results",)),
     ("compare", "show what changed between two runs", _compare, ("compare before after",)),
     ("merge", "join runs from different machines or days", _merge, ("merge monday tuesday --out week",)),
+    ("suites", "list the built-in suites, or print one to edit", _suites, ("suites", "suites literature > mine.toml")),
     ("solvers", "list the solvers, and whether each is installed", lambda command: None, ("solvers",)),
 )

@@ -42,7 +42,10 @@ def _proof(path: Path, data: bytes, console: Console) -> int:
         return complain(f"{path} does not prove its lower bound: {reason}", 1)
     verdict, gap = checker.verdict(bound, makespan), float(1 - bound / makespan)
     figures = {"lower_bound": float(bound), "makespan": float(makespan), "gap": gap, "optimal": gap <= OPTIMALITY_GAP}
-    console.show(lambda: verdict, lambda: {"proven": True, "reason": verdict, **figures})
+    instance = checker.instance_in(data)
+    console.show(
+        lambda: f"{instance}\n{verdict}", lambda: {"proven": True, "reason": verdict, "instance": instance, **figures}
+    )
     return 0
 
 

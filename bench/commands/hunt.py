@@ -3,12 +3,12 @@ from argparse import Namespace
 from dataclasses import replace
 
 from ...instances import InputError, Instance
-from ...instances.values import positive, whole
+from ...instances.values import whole
 from ...reports.output.table import printable
 from ...solvers import registry
 from ..audit.certificates import Certificate
 from ..audit.claims import CLAIMS, CONJECTURE, PROBLEMS, Claim, conjecture, find_claim
-from ..audit.hunting import Hunt
+from ..audit.hunting import PROBES, Budget, Hunt
 from ..audit.shrinking import shrink
 from ..audit.trials import schedule_of
 from ..audit.verifying import Conclusion, Evidence
@@ -19,7 +19,8 @@ _SHRINKING_SHARE = 0.2
 
 
 def execute(arguments: Namespace, console: Console) -> int:
-    seconds = float(positive(arguments.seconds, "seconds"))
+    budget = Budget.of(arguments.seconds, arguments.trials)
+    shrinking_seconds = _SHRINKING_SHARE * budget.seconds
     given = Instance(
         [1], [1], 1, 1 if arguments.M is None else arguments.M, arguments.alpha or 0, curve=arguments.curve
     )
@@ -37,12 +38,18 @@ def execute(arguments: Namespace, console: Console) -> int:
         None if arguments.max_jobs is None else whole(arguments.max_jobs, "max-jobs", most=_MOST_JOBS),
         given.curve,
     )
+    undefined = hunt.undefined_at(random.Random(arguments.seed))
+    if len(undefined) == PROBES:
+        raise InputError(undefined[0] + ", nor anywhere else that was tried" * (len(set(undefined)) > 1))
+    if undefined:
+        console.note(f"{undefined[0]}, so such instances are left out of the search")
     evidence = Evidence(claim, hunt.fewest_reading)
-    evidence.gather(hunt.trials((1 - _SHRINKING_SHARE) * seconds, random.Random(arguments.seed)))
+    searching = replace(budget, seconds=(1 - _SHRINKING_SHARE) * budget.seconds)
+    evidence.gather(hunt.trials(searching, random.Random(arguments.seed)))
     if evidence.worst is None:
         raise InputError("no instance tried was within the claim: allow more --seconds or --max-jobs, or set --problem")
-    conclusion = evidence.conclude(_SHRINKING_SHARE * seconds)
-    found = conclusion.counterexample or shrink(claim, evidence.worst, hunt.fewest_reading, _SHRINKING_SHARE * seconds)
+    conclusion = evidence.conclude(shrinking_seconds)
+    found = conclusion.counterexample or shrink(claim, evidence.worst, hunt.fewest_reading, shrinking_seconds)
     (conclusion.certificate or Certificate(claim, found.instance, found.rival, hunt.fewest_reading)).save(arguments.out)
     lines = [
         f"{claim.name}: {claim.statement}",

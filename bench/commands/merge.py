@@ -1,5 +1,6 @@
 from argparse import Namespace
 
+from ...reports.analysis.findings import Focus
 from ..storage.merging import merge
 from .console import Console
 from .report import present
@@ -7,4 +8,4 @@ from .report import present
 
 def execute(arguments: Namespace, console: Console) -> int:
     merge([arguments.first, *arguments.others], arguments.out, console.note)
-    return present(arguments.out, console, for_papers=False)
+    return present(arguments.out, console, for_papers=False, focus=Focus(arguments.by, arguments.baseline))

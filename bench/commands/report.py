@@ -3,7 +3,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from ...reports import terminal
-from ...reports.analysis.findings import FAULTS, Findings
+from ...reports.analysis.findings import FAULTS, Findings, Focus
+from ...reports.analysis.ratios import usable
+from ...reports.analysis.runtimes import refused_proofs
 from ...reports.output.table import counted, printable
 from ...reports.saving import publish
 from ..storage.queries import load_findings, save_proofs
@@ -11,12 +13,12 @@ from .console import Console, complain
 
 
 def execute(arguments: Namespace, console: Console) -> int:
-    return present(arguments.folder, console, for_papers=True)
+    return present(arguments.folder, console, for_papers=True, focus=Focus(arguments.by, arguments.baseline))
 
 
-def present(folder: Path, console: Console, for_papers: bool) -> int:
+def present(folder: Path, console: Console, for_papers: bool, focus: Focus | None = None) -> int:
     """Write the report from the store, print its summary, and return the exit code."""
-    findings = load_findings(folder)
+    findings = load_findings(folder, focus)
     publish(findings, folder, for_papers)
     save_proofs(folder)
     closing = f"Report: {folder / 'report.html'}"
@@ -35,9 +37,9 @@ def present(folder: Path, console: Console, for_papers: bool) -> int:
 
 def _document(findings: Findings, folder: Path) -> dict[str, object]:
     table = findings.table
-    averaged = table[~table["constructed"] & ~table["late"] & ~table["status"].isin(FAULTS)]
-    figures = averaged.groupby(["solver", "problem"], sort=False)[["ratio_low", "ratio_high"]]
-    ratios = figures.mean().add_prefix("mean_").join(figures.max().add_prefix("worst_")).dropna().reset_index()
+    runs = usable(table).groupby(["solver", "problem", "instance"], sort=False)[["ratio_low", "ratio_high"]]
+    means, worst = (runs.agg(how).groupby(["solver", "problem"], sort=False).agg(how) for how in ("mean", "max"))
+    ratios = means.add_prefix("mean_").join(worst.add_prefix("worst_")).dropna().reset_index()
     refuted = table.loc[table["verdict"] == "refuted", ["instance", "solver", "ratio_low", "bound"]]
     return {
         "suite": findings.suite,
@@ -47,8 +49,13 @@ def _document(findings: Findings, folder: Path) -> dict[str, object]:
             solver: rows["status"].value_counts().to_dict() for solver, rows in table.groupby("solver", sort=False)
         },
         "certified": int(table.loc[table["certified"], "instance"].nunique()),
-        "known": table[table["known"].notna()].drop_duplicates("instance")["known_verdict"].value_counts().to_dict(),
+        "known": table[table["known_verdict"] != ""]
+        .drop_duplicates("instance")["known_verdict"]
+        .value_counts()
+        .to_dict(),
         "late": int(table["late"].sum()),
+        "weakened": int(table["weakened"].sum()),
+        "proofs_refused": int(refused_proofs(table).sum()),
         "ratios": json.loads(ratios.to_json(orient="records")),
         "refuted": json.loads(refuted.to_json(orient="records")),
         "contradictions": findings.contradictions,

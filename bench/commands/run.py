@@ -1,6 +1,7 @@
 import datetime
 from argparse import Namespace
 
+from ...reports.analysis.findings import Focus
 from ...reports.folder import for_papers
 from ...reports.output.table import counted, printable
 from ..running import runner
@@ -11,8 +12,17 @@ from .console import Console
 
 def execute(arguments: Namespace, console: Console) -> int:
     solvers = None if arguments.solvers is None else [name.strip() for name in arguments.solvers.split(",")]
-    limits = arguments.time_limit, arguments.memory_limit
-    overrides = Overrides(*limits, arguments.seeds, arguments.first_seed, solvers, arguments.proofs)
+    overrides = Overrides(
+        time_limit=arguments.time_limit,
+        memory_limit=arguments.memory_limit,
+        seeds=arguments.seeds,
+        first_seed=arguments.first_seed,
+        solvers=solvers,
+        proofs=arguments.proofs,
+        only=arguments.only,
+        focus=Focus(arguments.by, arguments.baseline),
+        dry_run=arguments.dry_run,
+    )
     suite = load_suite(arguments.suite, overrides, console.note)
     if arguments.dry_run:
         workers = (

@@ -12,7 +12,7 @@ from ...reports.plans.clock import Units
 from ...solvers import Result, Status, export_model, prove, solve
 from ...solvers.registry import is_custom
 from ...solvers.result import OPTIMALITY_GAP, relative_gap
-from .console import Console
+from .console import Console, complain
 from .jobs import CHARTS, check_target, read_jobs, solved
 
 _SCHEDULES = (".csv", ".xlsx", ".json")
@@ -58,6 +58,8 @@ def execute(arguments: Namespace, console: Console) -> int:
             ),
             lambda: document,
         )
+    if arguments.proof and result.certified_bound is None:
+        return complain(f"{arguments.proof} was not written: {result.reason}", 1)
     return 0
 
 

@@ -2,9 +2,9 @@ import json
 from argparse import Namespace
 
 from ...instances.formats.text import write_text
-from ...instances.values import positive
 from ..audit import presenting
 from ..audit.claims import CLAIMS, find_claim
+from ..audit.hunting import Budget
 from ..audit.verifying import verify
 from .console import Console
 
@@ -12,12 +12,12 @@ from .console import Console
 def execute(arguments: Namespace, console: Console) -> int:
     folder = arguments.out
     claims = list(dict.fromkeys(map(find_claim, arguments.claims or CLAIMS)))
-    seconds = float(positive(arguments.seconds, "seconds"))
+    budget = Budget.of(arguments.seconds, arguments.trials)
     folder.mkdir(parents=True, exist_ok=True)
     conclusions, records = [], []
     with console.progress("Testing claims", len(claims)) as advance:
         for claim in claims:
-            conclusion = verify(claim, arguments.fewest_batches, seconds, arguments.seed)
+            conclusion = verify(claim, arguments.fewest_batches, budget, arguments.seed)
             path = None
             if conclusion.certificate:
                 path = folder / "certificates" / f"{claim.name}{'-fewest-batches' * arguments.fewest_batches}.json"

@@ -5,15 +5,18 @@ import logging
 import queue
 import threading
 import uuid
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from ...instances import InputError
 from ...solvers import Status
+from ..storage.cores import cores, physical_cores
 from ..storage.environment import describe, version
 from ..storage.task import Outcome, Task
-from .pool import Pool
+from .pool import RESTARTED, Pool
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1.0
@@ -49,17 +52,22 @@ class Cluster:
         """Dask itself gives a lost worker's tasks to the others. Only a few tasks for each thread are sent ahead."""
         from distributed import KilledWorker
 
-        waiting, staffed = iter(tasks), True
+        waiting, staffed, most_threads = iter(tasks), True, 1
+        checked: tuple[dict[str, int], int] = {}, 1
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         sent: dict[str, tuple[Task, object]] = {}  # Dask forgets a task whose future nobody holds.
         try:
             while True:
-                threads = sum(self._client.nthreads().values())
+                workers = self._client.nthreads()
+                threads = sum(workers.values())
                 while len(sent) < 8 + 3 * threads and (task := next(waiting, None)):
                     key = f"kilnbench-{self._run}-{task.key}"
                     future = self._client.submit(_perform, _Sealed(task), self._run, version(), key=key)
                     future.add_done_callback(finished.put)
                     sent[key] = task, future
+                    most_threads = max(most_threads, task.entry.threads)
+                if checked != (checked := (workers, most_threads)):
+                    self._check_hosts(workers, most_threads)
                 if not sent:
                     return
                 if staffed and not threads:
@@ -77,6 +85,8 @@ class Cluster:
                 except KilledWorker:
                     outcome = Outcome(Status.UNAVAILABLE.value, reason="every Dask worker that took it died")
                 future.release()
+                if outcome.restarts:
+                    self._on_note(RESTARTED)
                 yield sent.pop(future.key)[0], outcome
         except InputError:
             raise
@@ -85,6 +95,27 @@ class Cluster:
                 f"the cluster at {self._address} failed ({type(error).__name__}: {error}). "
                 "Finished results are stored: the same command resumes"
             ) from None
+
+    def _check_hosts(self, workers: dict[str, int], threads: int) -> None:
+        """Each Dask worker keeps within its own cores. Several on one host cannot see each other, so this warns."""
+        from distributed.comm.addressing import get_address_host
+
+        used, available = Counter[str](), dict[str, int]()
+        for address, (own, physical) in self._client.run(_cores, on_error="ignore").items():
+            host = get_address_host(address)
+            used[host] += min(workers.get(address, 0), own // threads) * threads
+            available[host] = physical
+        for host in used:
+            if used[host] > available[host]:
+                self._on_note(
+                    f"the Dask workers on {host} run {used[host]} threads of solvers on {available[host]} cores, which "
+                    "distorts the timings: start fewer workers there, or with fewer --nthreads"
+                )
+
+
+def _cores() -> tuple[int, int]:
+    """Runs on a Dask worker: the cores that it may use, and those of its host."""
+    return cores(), max(physical_cores(), cores())
 
 
 class _Sealed:
@@ -96,6 +127,24 @@ class _Sealed:
 
 _resting: dict[str, list[tuple[Pool, threading.Timer]]] = {}
 _lock = threading.Lock()
+_busy_cores: list[int] = []
+_cores_freed = threading.Condition()
+
+
+@contextmanager
+def _holding_cores(threads: int) -> Iterator[None]:
+    """Wait until this Dask worker has a core for each of a solver's threads. The solver's clock starts later."""
+    if threads > cores():
+        raise InputError(f"the suite asks for {threads} threads, but a Dask worker has {cores()} cores")
+    with _cores_freed:
+        _cores_freed.wait_for(lambda: sum(_busy_cores) + threads <= cores())
+        _busy_cores.append(threads)
+    try:
+        yield
+    finally:
+        with _cores_freed:
+            _busy_cores.remove(threads)
+            _cores_freed.notify_all()
 
 
 def _perform(sealed: _Sealed, run: str, wanted_version: str) -> Outcome:
@@ -107,7 +156,8 @@ def _perform(sealed: _Sealed, run: str, wanted_version: str) -> Outcome:
     if timer:
         timer.cancel()
     try:
-        [(_, outcome)] = pool.run([sealed.task])
+        with _holding_cores(sealed.task.entry.threads):
+            [(_, outcome)] = pool.run([sealed.task])
     except BaseException:
         pool.close()
         raise

@@ -3,10 +3,11 @@
 import contextlib
 import queue
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from ...instances import InputError
+from ...reports.analysis.findings import PAUSED
 from ...reports.analysis.lateness import latest
 from ...solvers.processes.child import Child, Message, descendants
 from ...solvers.run import Progress
@@ -20,15 +21,22 @@ from .pauses import Pauses
 _WATCH_SECONDS = 0.05
 _LOADING_SECONDS = 30.0
 _COMPILING_SECONDS = 900.0
+# A machine that pauses all the time would otherwise never finish a task.
+MOST_RESTARTS = 3
+RESTARTED = "the run was paused, which spoils timings, so the tasks that were in flight start again"
 
 
 @dataclass
 class _Job:
-    """A task in flight, with the best that it has reported. `pauses` counts those before it began."""
+    """A task in flight, with the best that it has reported.
+
+    `pauses` counts those before it began, and `restarts` the attempts that they spoilt.
+    """
 
     task: Task
     pauses: int
     loading_limit: float
+    restarts: int
     since: float = field(default_factory=time.monotonic)
     started: worker.Started | None = None
     progress: Progress = field(default_factory=lambda: Progress((), 0.0))
@@ -68,8 +76,8 @@ class _Job:
 class Pool:
     """Up to `size` workers, each reused until it has to be stopped."""
 
-    def __init__(self, size: int) -> None:
-        self._size = size
+    def __init__(self, size: int, on_note: Callable[[str], object] = lambda note: None) -> None:
+        self._size, self._on_note = size, on_note
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._idle: list[Child] = []
         self._busy: dict[Child, _Job] = {}
@@ -104,11 +112,11 @@ class Pool:
                         yield from self._release(child, outcome)
                 next_watch = time.monotonic() + _WATCH_SECONDS
 
-    def _start(self, task: Task) -> None:
+    def _start(self, task: Task, restarts: int = 0) -> None:
         while self._idle and not self._idle[-1].alive:
             self._idle.pop().kill()
         child = self._idle.pop() if self._idle else Child(self._inbox)
-        self._busy[child] = _Job(task, self._pauses.count(), _loading_limit(task.entry))
+        self._busy[child] = _Job(task, self._pauses.count(), _loading_limit(task.entry), restarts)
         child.call(worker.perform, task)
 
     def _hear(self, message: Message) -> Outcome | None:
@@ -153,20 +161,27 @@ class Pool:
         return None
 
     def _release(self, child: Child, outcome: Outcome) -> Iterator[tuple[Task, Outcome]]:
-        """The task with its outcome. If a pause may have spoilt its time, nothing: the task starts again."""
+        """The task with its outcome. If a pause may have spoilt its time, the task starts again instead."""
         job = self._busy.pop(child)
         if outcome.status == MEMORY or not child.alive or child.outgrown():
             child.kill()
         else:
             self._idle.append(child)
+        outcome = replace(outcome, restarts=job.restarts)
         if job.pauses == self._pauses.count():
             yield job.task, outcome
+        elif job.restarts < MOST_RESTARTS:
+            self._on_note(RESTARTED)
+            self._start(job.task, job.restarts + 1)
         else:
-            self._start(job.task)
+            self._on_note(
+                f"pauses spoilt a task {MOST_RESTARTS + 1} times: its result is marked, and retried on resuming"
+            )
+            yield job.task, replace(outcome, reason="; ".join(filter(None, (PAUSED, outcome.reason))))
 
 
-def check_loads(entry: Entry) -> None:
-    """Raise InputError if the solver cannot be loaded."""
+def check_loads(entry: Entry) -> bool:
+    """Raise InputError if the solver cannot be loaded. Returns whether it has a `seed` that no repetition changes."""
     inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
     child = Child(inbox)
     try:
@@ -182,6 +197,7 @@ def check_loads(entry: Entry) -> None:
             raise InputError(str(message.value))
         if message.kind == "died":
             raise InputError(f"solver {entry.label!r} cannot be loaded: {child.obituary()}")
+        return bool(message.value)
     finally:
         child.kill()
 

@@ -38,15 +38,20 @@ def run(
     on_note: Callable[[str], object] = lambda note: None,
     on_warning: Callable[[str], object] = lambda warning: None,
 ) -> None:
-    """`on_progress` is told how many of the suite's tasks are done. `on_warning` is told why none can be."""
+    """`on_progress` is told how many of the suite's tasks are done. `on_warning` gets what even a script should see."""
     _refuse_foreign_files(folder)
     count = 0 if scheduler else worker_count(suite, workers, on_note)
     for entry in suite.entries:
-        if entry.fingerprint or entry.solver.startswith(PULP):
-            check_loads(entry)
-    executor = Cluster(scheduler, on_warning) if scheduler else Pool(count)
-    with closing(executor), store.writing(folder) as results:
-        pending = results.begin(suite, {"workers": "a Dask cluster" if scheduler else count})
+        has_fixed_seed = (entry.fingerprint or entry.solver.startswith(PULP)) and check_loads(entry)
+        if has_fixed_seed and suite.repetitions > 1:
+            on_warning(
+                f"{entry.label} gets the same seed in every repetition, so it will show no spread: for another in "
+                "each, give the function a parameter called run, and use run.seed"
+            )
+    executor = Cluster(scheduler, on_warning) if scheduler else Pool(count, on_warning)
+    with closing(executor), store.writing(folder, on_warning) as results:
+        settings = {"workers": "a Dask cluster" if scheduler else count, "only": suite.selection, **vars(suite.focus)}
+        pending = results.begin(suite, settings)
         for outdated in derived(folder):
             outdated.unlink()
         done = suite.task_count - len(pending)

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from ...instances import InputError, ScheduleError
 from ...solvers import custom, registry
+from ...solvers.anytime import parameters
 from ...solvers.processes import delegation
-from ...solvers.proofs import checker
 from ...solvers.result import Status, Unavailable
 from ...solvers.run import Progress
 from ...solvers.solving import Observer, execute
@@ -70,12 +70,16 @@ class _Reporter(Observer):
         self.meter.stop()
 
 
-def check(report: Callable[[object], None], entry: Entry) -> None:
-    """Load the solver, so that a wrong name or a syntax error stops the run before it starts."""
+def check(report: Callable[[object], None], entry: Entry) -> bool:
+    """Load the solver, so that a wrong name or a syntax error stops the run before it starts.
+
+    Returns whether it is a user's function with a parameter `seed`, which no repetition will change.
+    """
     try:
-        _prepared(entry)
+        solver = _prepared(entry)
     except Unavailable:
-        return
+        return False
+    return bool(entry.fingerprint) and not solver.anytime and "seed" in parameters(custom.load(entry.solver))
 
 
 def perform(report: Callable[[object], None], task: Task) -> Outcome:
@@ -86,9 +90,8 @@ def perform(report: Callable[[object], None], task: Task) -> Outcome:
         return Outcome(Status.UNAVAILABLE.value, reason=str(error))
     reporter = _Reporter(report, solver)
     try:
-        options = {**entry.options, "proof": True} if entry.proves else entry.options
         result, proof = execute(
-            task.instance, solver, entry.time_limit, entry.threads, options, reporter, task.repetition
+            task.instance, solver, entry.time_limit, entry.threads, entry.all_options, reporter, task.repetition
         )
     except MemoryError:
         return Outcome(MEMORY, reason="it asked for more memory than the machine has")
@@ -102,13 +105,7 @@ def perform(report: Callable[[object], None], task: Task) -> Outcome:
         return Outcome(result.status.value, reason=result.reason)
     timings = result.seconds, result.build_seconds, reporter.meter.cpu_seconds, reporter.meter.peak_mb
     outcome = Outcome(result.status.value, result.batches, result.makespan, result.lower_bound, *timings, result.reason)
-    if not proof:
-        return outcome
-    report(Loading(""))  # Checking is not on the solver's clock.
-    try:
-        return replace(outcome, certified_bound=float(checker.check(proof.encode())[0]), proof=proof)
-    except (checker.Malformed, checker.Unproven) as error:
-        return replace(outcome, reason="; ".join(filter(None, (result.reason, f"its proof was refused: {error}"))))
+    return replace(outcome, certified_bound=result.certified_bound, proof=proof)
 
 
 def _prepared(entry: Entry) -> registry.Solver:

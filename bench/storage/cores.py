@@ -9,16 +9,23 @@ from functools import cache
 from pathlib import Path
 
 
+def physical_cores() -> int:
+    """Those of the whole machine."""
+    import psutil
+
+    return psutil.cpu_count(logical=False) or os.cpu_count() or 1
+
+
 @cache
 def cores() -> int:
     """The physical cores that this process may use. Two threads of one core would distort each other's timings."""
-    import psutil
-
     logical = os.cpu_count() or 1
-    threads_per_core = max(logical // (psutil.cpu_count(logical=False) or logical), 1)
+    threads_per_core = max(logical // physical_cores(), 1)
     if sys.platform == "linux":
         allowed = os.sched_getaffinity(0)
     elif sys.platform == "win32":
+        import psutil
+
         allowed = set(psutil.Process().cpu_affinity())
     else:
         allowed = set(range(logical))

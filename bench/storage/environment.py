@@ -8,7 +8,18 @@ from pathlib import Path
 
 from .cores import cores
 
-_LIBRARIES = ("kilnbench", "highspy", "ortools", "pulp", "cbcbox", "numpy", "pandas", "distributed")
+_LIBRARIES = (
+    "kilnbench",
+    "highspy",
+    "ortools",
+    "pulp",
+    "cbcbox",
+    "numba",
+    "llvmlite",
+    "numpy",
+    "pandas",
+    "distributed",
+)
 
 
 @cache

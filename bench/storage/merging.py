@@ -21,7 +21,7 @@ def merge(sources: Sequence[Path], folder: Path, on_note: Callable[[str], object
             merger = _Merger(merged.connection, on_note)
             for number, source in enumerate(sources, 1):
                 with store.reading(source) as results:
-                    merger.add(results.connection, source, number)
+                    merger.add(results, source, number)
             merger.finish()
         with store.reading(Path(scratch)) as merged, store.writing(folder) as final:
             merged.connection.backup(final.connection)
@@ -32,18 +32,19 @@ class _Merger:
         self._target, self._on_note = target, on_note
         self._cases: dict[str, tuple[str, int]] = {}  # By name: the digest and the number.
         self._planned: dict[tuple[int, str, int], str] = {}
+        self._solvers: dict[str, dict[str, Any]] = {}
         self._suites: list[tuple[str, ...]] = []
 
-    def add(self, source: sqlite3.Connection, folder: Path, number: int) -> None:
-        target = self._target
+    def add(self, results: store.Store, folder: Path, number: int) -> None:
+        source, target = results.connection, self._target
         [version], [own] = (one.execute("PRAGMA user_version").fetchone() for one in (source, target))
         target.execute(f"PRAGMA user_version = {max(version, own)}")
         runs = {run: self._insert("runs", None, *rest) for run, *rest in source.execute("SELECT * FROM runs")}
         self._suites += source.execute("SELECT started, suite, source, settings FROM runs ORDER BY id DESC LIMIT 1")
         for row in source.execute("SELECT * FROM instances"):
-            self._insert("instances", *row)
+            target.execute(f"INSERT OR IGNORE INTO instances VALUES ({', '.join('?' * len(row))})", row)
         keys = self._add_results(source, runs, number)
-        labels = {row[0]: self._add_solver(row, folder) for row in source.execute("SELECT * FROM solvers")}
+        labels = {solver["label"]: self._add_solver(solver, folder) for solver in results.solvers()}
         cases = {row[0]: self._add_case(row, folder) for row in source.execute("SELECT * FROM cases")}
         repeated = 0
         for _, case, label, repetition, key in source.execute("SELECT * FROM plan ORDER BY id"):
@@ -55,25 +56,31 @@ class _Merger:
         """Returns each result's new key, which differs if the old one is taken."""
         keys = {}
         for key, run, *rest in source.execute("SELECT * FROM results"):
-            taken = self._target.execute("SELECT 1 FROM results WHERE key = ?", (key,)).fetchone()
-            keys[key] = f"{key}-{number}" if taken else key
+            keys[key] = key
+            while self._target.execute("SELECT 1 FROM results WHERE key = ?", (keys[key],)).fetchone():
+                keys[key] += f"-{number}"
             self._insert("results", keys[key], runs[run], *rest)
         for table in store.SIDE_TABLES:
             for key, *rest in source.execute(f"SELECT * FROM {table}"):
                 self._insert(table, keys[key], *rest)
         return keys
 
-    def _add_solver(self, row: tuple[Any, ...], folder: Path) -> str:
-        """Solvers are the same if their label, code, options and limits are."""
-        label = row[0]
-        while (known := self._target.execute("SELECT * FROM solvers WHERE label = ?", (label,)).fetchone()) and known[
-            1:
-        ] != row[1:]:
+    def _add_solver(self, solver: dict[str, Any], folder: Path) -> str:
+        """Solvers are the same if their label, code, options and limits are, and if both wrote proofs or neither."""
+        label: str = solver["label"]
+        while self._solvers.get(label, solver) != solver:
             label = f"{label} ({folder.resolve().name})"
-        if label != row[0]:
-            self._on_note(f"{row[0]} has other code, options or limits in {folder}, and is called {label!r} there")
-        self._insert("solvers", label, *row[1:])
-        return str(label)
+        if label != solver["label"]:
+            differs = "has other code, options or limits"
+            if self._solvers[solver["label"]]["proofs"] != solver["proofs"]:
+                differs = f"ran {'with' if solver['proofs'] else 'without'} proofs, which changes its times,"
+            self._on_note(f"{solver['label']} {differs} in {folder}, and is called {label!r} there")
+        if label not in self._solvers:
+            self._solvers[label] = solver
+            options = json.loads(solver["options"]) | ({"proof": True} if solver["proofs"] else {})
+            row = solver | {"label": label, "options": json.dumps(options)}
+            self._insert("solvers", *(value for key, value in row.items() if key != "proofs"))
+        return label
 
     def _add_case(self, row: tuple[Any, ...], folder: Path) -> int:
         _, name, digest, *rest = row
@@ -88,7 +95,7 @@ class _Merger:
     def _add_task(self, task: tuple[int, str, int], key: str, done: bool) -> bool:
         """Plan the task, unless it has a result already. Returns whether both folders have one."""
         earlier = self._planned.get(task)
-        query = "SELECT 1 FROM results WHERE key = ? AND status != 'unavailable'"
+        query = "SELECT 1 FROM results WHERE key = ? AND is_settled(status, reason)"
         if earlier is not None and self._target.execute(query, (earlier,)).fetchone():
             return done and earlier != key
         if earlier is None or done:
@@ -102,9 +109,10 @@ class _Merger:
             raise InputError("the stores hold no results yet")
         started, names, sources, settings = zip(*self._suites, strict=True)
         workers = "; ".join(dict.fromkeys(str(json.loads(one)["workers"]) for one in settings))
-        texts = " + ".join(dict.fromkeys(names)), "\n".join(dict.fromkeys(sources)), json.dumps({"workers": workers})
+        joined = {**json.loads(settings[0]), "workers": workers, "only": []}  # The report has the first one's focus.
+        texts = " + ".join(dict.fromkeys(names)), "\n".join(dict.fromkeys(sources)), json.dumps(joined)
         self._insert("runs", None, "; ".join(started), *texts, "{}")
 
     def _insert(self, table: str, *row: object) -> int:
-        statement = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(row))})"
+        statement = f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})"
         return self._target.execute(statement, row).lastrowid or 0

@@ -9,12 +9,13 @@ import pandas as pd
 from ...instances import InputError
 from ...instances.formats.text import replacing
 from ...reports.analysis.anytime import Trace, primal_integral
-from ...reports.analysis.findings import Example, Findings
+from ...reports.analysis.findings import INSTANCE_COLUMNS, Example, Findings, Focus, is_weakened
 from ...reports.analysis.intervals import contradictions, with_certified, with_ratios
 from ...reports.analysis.lateness import is_late
 from ...reports.analysis.published_values import known_verdicts
 from ...reports.folder import proof_name
 from . import store
+from .parameters import with_parameters
 
 _ROWS = """
 SELECT cases.name AS instance, plan.solver, status, makespan, coalesce(claimed_bound, lower_bound) AS lower_bound,
@@ -30,6 +31,8 @@ SELECT cases.name AS instance, plan.solver, status, makespan, coalesce(claimed_b
     coalesce(json_extract(parameters, '$.curve'), '') AS curve, json_extract(parameters, '$.known') AS known,
     json_extract(parameters, '$.known_optimal') AS known_optimal,
     json_extract(parameters, '$.known_rounding') AS known_rounding,
+    json_extract(parameters, '$.known_bound') AS known_bound,
+    json_extract(parameters, '$.known_bound_rounding') AS known_bound_rounding, parameters,
     coalesce(nullif(machine, ''), environment) AS machine,
     claimed_bound IS NOT NULL AS claimed, coalesce(anytime, 0) AS anytime, trace, certified_bound, key
 FROM plan JOIN results USING (key) LEFT JOIN proofs USING (key) LEFT JOIN courses USING (key)
@@ -47,15 +50,17 @@ WHERE makespan IS NOT NULL AND key NOT IN (SELECT key FROM plan)
 """
 _PROOFS = "SELECT cases.name, key FROM proofs JOIN results USING (key) JOIN cases ON cases.digest = results.digest"
 _NUMBERS = "makespan lower_bound seconds build_seconds cpu_seconds peak_mb max_size max_time M alpha certified_bound"
+_NUMBERS += " known known_rounding known_bound known_bound_rounding"
 # The columns after those of release 0.1.0, in their order.
 _ADDED = "late certified_bound certified certified_ratio_high proof curve claimed anytime found_seconds primal_integral"
-_ADDED += " known known_verdict machine"
+_ADDED += " known known_verdict machine weakened proving known_rounding known_bound known_bound_rounding"
 _HARDWARE = ("processor", "system", "memory")
 _ABSENT = ("declined", "unavailable")
 _EXAMPLES = 8
 
 
-def load_findings(folder: Path) -> Findings:
+def load_findings(folder: Path, focus: Focus | None = None) -> Findings:
+    """`focus` overrides the one that the run was made with."""
     with store.reading(folder) as results:
         connection = results.connection
         rows = _rows(connection, folder)
@@ -64,22 +69,34 @@ def load_findings(folder: Path) -> Findings:
         table = everything.iloc[: len(rows)].astype(rows.dtypes.to_dict())
         traces = _traces(rows)
         machines = {text: json.loads(text) for text in rows["machine"].unique()}
+        solvers = pd.DataFrame(results.solvers())
         table = _completed(table, rows["certified_bound"], traces, machines)
+        table = table.assign(proving=table["solver"].isin(solvers.loc[solvers["proofs"], "label"]))
+        table = table[[*table.columns[: list(table.columns).index("digest") + 1], *_ADDED.split()]]
+        table, parameters = with_parameters(table, rows["parameters"])
         started, name, source, settings = connection.execute(
             "SELECT started, suite, source, settings FROM runs ORDER BY id DESC"
         ).fetchone()
+        settings = json.loads(settings)
+        focus = focus or Focus()
+        focus.check([*INSTANCE_COLUMNS, *parameters], list(solvers["label"]))
+        # A run that is partial, or merged, may lack a column that its suite names.
+        stored = Focus([one for one in settings.get("by", ()) if set(one) <= set(table)], settings.get("baseline"))
         return Findings(
             suite=name,
             source=source,
             started=started,
-            workers=str(json.loads(settings)["workers"]),
+            workers=str(settings["workers"]),
             machines=list(machines.values()),
-            solvers=pd.read_sql_query("SELECT * FROM solvers ORDER BY rowid", connection),
+            solvers=solvers,
             planned=connection.execute("SELECT count(*) FROM plan").fetchone()[0],
-            table=table[[*table.columns[: list(table.columns).index("digest") + 1], *_ADDED.split()]],
+            table=table,
             traces=traces,
             contradictions=contradictions(everything),
             examples=[_example(results, everything, row) for row in _worst_rows(table)],
+            parameters=parameters,
+            focus=stored.overridden(focus),
+            selection=settings.get("only", []),
         )
 
 
@@ -90,7 +107,7 @@ def _rows(connection: sqlite3.Connection, folder: Path) -> pd.DataFrame:
     flags = {
         name: rows[name] == 1 for name in ("as_in_paper", "exact", "constructed", "claimed", "anytime", "known_optimal")
     }
-    return rows.assign(**flags).astype(dict.fromkeys([*_NUMBERS.split(), "known", "known_rounding"], "float64"))
+    return rows.assign(**flags).astype(dict.fromkeys(_NUMBERS.split(), "float64"))
 
 
 def _with_earlier(connection: sqlite3.Connection, rows: pd.DataFrame) -> pd.DataFrame:
@@ -122,7 +139,8 @@ def _completed(
             [None if status in _ABSENT else primal_integral(trace, best, limit) for trace, best, limit, status in runs],
             dtype="float64",
         ),
-        known_verdict=known_verdicts(table, table["known_optimal"], table["known_rounding"]),
+        known_verdict=known_verdicts(table),
+        weakened=list(map(is_weakened, table["status"], table["reason"])),
         machine=table["machine"].map(described),
     )
     return table.assign(late=is_late(table))

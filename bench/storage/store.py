@@ -6,7 +6,7 @@ import hashlib
 import json
 import sqlite3
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,10 @@ import filelock
 from ...instances import InputError, Instance
 from ...instances.formats import stored
 from ...instances.schedule import Batches
+from ...reports.analysis.findings import is_weakened
 from ...solvers.profiles.bounds import load_bound
 from ...solvers.profiles.levels import Levels
+from ...solvers.result import PROOF_REFUSED, Status
 from ..suites.suite import Case, Suite
 from .environment import describe
 from .task import Outcome, Task, task_key
@@ -56,17 +58,32 @@ SIDE_TABLES = {
     "proofs": "(key TEXT PRIMARY KEY, certified_bound REAL, body BLOB)",
     "courses": "(key TEXT PRIMARY KEY, anytime INTEGER, claimed_bound REAL, trace TEXT)",
 }
-# A solver that was not installed may be by now, so those rows are run again.
 _PENDING = """
 SELECT plan.key, cases.digest, plan.solver, repetition FROM plan JOIN cases ON cases.id = plan.case_id
-LEFT JOIN results USING (key) WHERE results.status IS NULL OR results.status = 'unavailable' ORDER BY plan.id
+LEFT JOIN results USING (key) WHERE NOT is_settled(results.status, results.reason) ORDER BY plan.id
 """
 
 
+# Release 0.2.0 did not record that a solver ran with proofs, so there its results have to show it.
+_PROVING = f"""
+SELECT DISTINCT plan.solver FROM plan JOIN results USING (key)
+WHERE key IN (SELECT key FROM proofs) OR instr(reason, '{PROOF_REFUSED}')
+"""
+
+
+def _is_settled(status: str | None, reason: str | None) -> bool:
+    """A solver that was not installed may be by now, and a fault may not recur. Those tasks are run again."""
+    return status is not None and status != Status.UNAVAILABLE and not is_weakened(status, reason)
+
+
 class Store:
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self.connection = connection
+    """`on_warning` is told if a reader keeps results from reaching the file itself."""
+
+    def __init__(self, connection: sqlite3.Connection, on_warning: Callable[[str], object] = lambda text: None) -> None:
+        self.connection, self._on_warning = connection, on_warning
         self._run = 0
+        self._held_back = False
+        connection.create_function("is_settled", 2, _is_settled, deterministic=True)
 
     def begin(self, suite: Suite, settings: Mapping[str, Any]) -> list[tuple[str, str, str, int]]:
         """Make the suite the current plan. Returns the key, digest, solver and repetition of each task to do.
@@ -83,7 +100,7 @@ class Store:
             for entry in suite.entries:
                 algorithm = Path(entry.solver).name if entry.fingerprint else entry.solver
                 limits = entry.time_limit, entry.memory_limit, entry.threads
-                row = (entry.label, algorithm, entry.exact, *limits, json.dumps(entry.options, default=str))
+                row = (entry.label, algorithm, entry.exact, *limits, json.dumps(entry.all_options, default=str))
                 execute("INSERT INTO solvers VALUES (?, ?, ?, ?, ?, ?, ?, ?)", _texts((*row, entry.fingerprint)))
             for case in suite.cases():
                 self._plan(case, suite.repetitions)
@@ -113,10 +130,12 @@ class Store:
     def record(self, task: Task, outcome: Outcome) -> None:
         row = vars(outcome) | {"key": task.key, "run": self._run, "digest": task.digest, "solver": task.entry.label}
         row["batches"] = zlib.compress(json.dumps(outcome.batches, separators=(",", ":")).encode(), 1)
-        for name in ("certified_bound", "proof", "anytime", "trace"):
+        for name in ("certified_bound", "proof", "anytime", "trace", "restarts"):
             del row[name]
         claimed = row.pop("lower_bound") if outcome.anytime else None
         with self.connection:
+            for table in SIDE_TABLES:  # An earlier attempt may have left its own.
+                self.connection.execute(f"DELETE FROM {table} WHERE key = ?", (task.key,))
             if outcome.trace or outcome.anytime:
                 course = task.key, outcome.anytime, claimed, json.dumps(outcome.trace)
                 self.connection.execute("REPLACE INTO courses VALUES (?, ?, ?, ?)", course)
@@ -125,6 +144,30 @@ class Store:
                 self.connection.execute("REPLACE INTO proofs VALUES (?, ?, ?)", proven)
             marks = ", ".join("?" * len(row))
             self.connection.execute(f"REPLACE INTO results ({', '.join(row)}) VALUES ({marks})", _texts(row.values()))
+        if not self._held_back and not self.checkpoint():
+            self._held_back = True
+            self._on_warning(
+                f"another program is reading {FILE_NAME}. Until it has done, new results are kept in {FILE_NAME}-wal: "
+                "they are safe, but do not copy the one file without the other"
+            )
+
+    def checkpoint(self) -> bool:
+        """Copy the log into the file. SQLite cannot while a reader is still looking at an older state."""
+        _, logged, copied = self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+        return bool(logged == copied)
+
+    def solvers(self) -> list[dict[str, Any]]:
+        """The latest suite's solvers. `proofs` says whether one ran with proofs, which its options then leave out."""
+        proving = {label for [label] in self.connection.execute(_PROVING)}
+        cursor = self.connection.execute("SELECT * FROM solvers ORDER BY rowid")
+        found = [dict(zip((column[0] for column in cursor.description), row, strict=True)) for row in cursor]
+        for solver in found:
+            options = json.loads(solver["options"])
+            solver["proofs"] = solver["algorithm"] == "exact" and (
+                options.pop("proof", False) or solver["label"] in proving
+            )
+            solver["options"] = json.dumps(options)
+        return found
 
     def instance(self, digest: str) -> Instance:
         [body] = self.connection.execute("SELECT body FROM instances WHERE digest = ?", (digest,)).fetchone()
@@ -140,7 +183,7 @@ class Store:
 
 
 @contextlib.contextmanager
-def writing(folder: Path) -> Iterator[Store]:
+def writing(folder: Path, on_warning: Callable[[str], object] = lambda text: None) -> Iterator[Store]:
     """The folder's store, made if need be, and locked against a second run. The lock dies with the process."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -161,10 +204,17 @@ def writing(folder: Path) -> Iterator[Store]:
             connection.execute("PRAGMA synchronous = NORMAL")
             # Each commit is copied from the log at once, so that after a kill the file is whole without it.
             connection.execute("PRAGMA wal_autocheckpoint = 1")
+            store = Store(connection, on_warning)
             try:
-                yield Store(connection)
+                yield store
             finally:
                 with contextlib.suppress(sqlite3.Error):
+                    if not store.checkpoint():
+                        on_warning(
+                            f"{FILE_NAME} lacks the latest results without {FILE_NAME}-wal, since another program is "
+                            f"still reading it: close that program, and run kilnbench report {folder} before copying it"
+                        )
+                    connection.execute("PRAGMA busy_timeout = 0")  # Any open reader prevents this, so do not wait.
                     connection.execute("PRAGMA journal_mode = DELETE")
     finally:
         lock.release()
@@ -177,6 +227,8 @@ def reading(folder: Path) -> Iterator[Store]:
     with _connected(folder / FILE_NAME) as connection:
         _check_format(connection, folder)
         _add_side_tables(connection, "TEMPORARY")
+        with contextlib.suppress(sqlite3.Error):  # The file may be read-only.
+            connection.execute("PRAGMA wal_checkpoint(PASSIVE)")  # After a kill, this makes the file whole by itself.
         connection.execute("BEGIN")  # One consistent view, even beside a run in progress.
         yield Store(connection)
 
@@ -191,6 +243,10 @@ def _connected(path: Path) -> Iterator[sqlite3.Connection]:
             raise InputError(
                 f"{path}: {error}. Is the disk full? "
                 "Finished results are stored: make room, and the same command resumes"
+            ) from None
+        if "locked" in str(error):
+            raise InputError(
+                f"{path}: another program is reading or writing it: close that program, and try again"
             ) from None
         raise InputError(f"{path}: cannot be used as a result store: {error}") from None
 

@@ -27,6 +27,7 @@ class Outcome:
     """`machine` describes where it ran, if not where the store is. `proof` has passed the checker.
 
     `anytime` marks a user's function that takes `run`. `trace` has when each better schedule came, and its makespan.
+    `restarts` counts the attempts before this one that a pause spoilt.
     """
 
     status: str
@@ -43,6 +44,7 @@ class Outcome:
     proof: str = ""
     anytime: bool = False
     trace: tuple[tuple[float, float], ...] = ()
+    restarts: int = 0
 
 
 def task_key(name: str, digest: str, entry: Entry, repetition: int) -> str:

@@ -1,77 +1,94 @@
-"""A file of published values: a column of instance names or files, and a column of makespans."""
+"""Which instance of a suite each published value is about. A value is never set against two different instances."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 
 from ...instances import InputError, Instance
-from ...instances.errors import shown
-from ...instances.formats import amounts, tables, titles
-from ...instances.formats.cells import is_blank
+from ...instances.errors import shown, unknown
 from ...instances.formats.options import ReadOptions
-from ...instances.formats.text import about
-from ...instances.values import positive
+from ...instances.formats.published import KINDS, Known, read_published
+from .tables import checked, text
 
-_NAMES = {"instance", "name", "file"}
-_OPTIMA = {"optimum", "optima", "optimal", "opt", "bins"}
-_VALUES = {*_OPTIMA, "best", "known", "makespan", "value", "ub", "upper"}
+_READING = ("sheet", "encoding", "delimiter", "decimal")
 
 
 @dataclass(frozen=True)
-class Known:
-    """`rounding` is half of the value's last decimal. A count of bins, or a value at M = 1, holds only `unlearned`."""
+class ValueSheet:
+    """The key `known`: a file, and what the suite says about how to read it."""
 
-    value: float
-    optimal: bool
-    rounding: float = 0.0
-    unlearned: bool = False
+    path: Path
+    columns: tuple[tuple[str, str], ...] = ()
+    options: tuple[tuple[str, str], ...] = ()
+    kind: str | None = None
 
-    def facts(self, instance: Instance) -> dict[str, object]:
-        if self.unlearned and (instance.weights(instance.n) != 1).any():
-            return {}
-        return {"known": self.value, "known_optimal": self.optimal, "known_rounding": self.rounding}
+    @staticmethod
+    def of(known: object, folder: Path) -> "ValueSheet":
+        fields = ("name", "value", "bound")
+        keys = ("file", *(f"{field}_column" for field in fields), "kind", *_READING)
+        table = checked(known if isinstance(known, dict) else {"file": text(known, "known")}, keys)
+        if table.get("kind") not in (None, *KINDS):
+            raise unknown("kind of published value", table["kind"], KINDS)
+        columns = tuple((field, str(table[key])) for field in fields if (key := f"{field}_column") in table)
+        options = tuple((key, text(table[key], key)) for key in _READING if key in table)
+        return ValueSheet(folder / text(table.get("file"), "the file under known"), columns, options, table.get("kind"))
+
+
+def content(instance: Instance) -> int:
+    """The same for instances that differ only in their names, or in how the same curve is written."""
+    return hash((instance.sizes, instance.times, instance.capacity, instance.weights(instance.n).tobytes()))
 
 
 class Published:
-    def __init__(self, path: Path, on_note: Callable[[str], object]) -> None:
-        self._path, self._on_note, self._used = path, on_note, set[str]()
-        self._values: dict[str, Known] = {}
-        options = ReadOptions(on_note=on_note)
-        with about(path):
-            table = tables.read_table(path, options, {"name": _NAMES, "value": _VALUES})
-            words = titles.words(table.titles["value"])
-            mark = amounts.choose_mark(table.cells["value"], table.delimiter, options)
-            for line, name, cell in zip(table.lines, table.cells["name"], table.cells["value"], strict=True):
-                if not is_blank(cell):
-                    with about(f"row {line}"):
-                        value = positive(amounts.parsed(cell, mark), "the value")
-                        self._add(str(name).strip().replace("\\", "/"), value, words)
-            if not self._values:
-                raise InputError(f"there are no values under {shown(table.titles['value'])}")
-        self._by_file = {(path.parent / name).resolve(): name for name in self._values}
+    """Tell it of every instance with `expect`, before asking it to `find` any."""
 
-    def _add(self, name: str, value: float | Decimal, words: list[str]) -> None:
-        rounding = 0.0 if value == int(value) else 10.0 ** int(Decimal(str(value)).as_tuple().exponent) / 2
-        known = Known(
-            float(value), not _OPTIMA.isdisjoint(words), rounding, "bins" in words or words[-2:] == ["m", "1"]
-        )
-        if self._values.setdefault(name, known) != known:
-            raise InputError(f"{shown(name)} has two values")
+    def __init__(self, sheet: ValueSheet, on_note: Callable[[str], object]) -> None:
+        self._name, self._on_note = sheet.path.name, on_note
+        options = ReadOptions.of({**dict(sheet.options), "on_note": lambda note: on_note(f"{self._name}: {note}")})
+        self._values: dict[str, list[Known]] = defaultdict(list)
+        for name, known in read_published(sheet.path, options, dict(sheet.columns), sheet.kind):
+            if any(other.scope == known.scope and other != known for other in self._values[name]):
+                raise InputError(f"{sheet.path}: {shown(name)} has two values")
+            self._values[name].append(known)
+        self._by_file = {(sheet.path.parent / name).resolve(): name for name in self._values}
+        # For each name and value: the contents of the instances that it may be about, and whether a grid altered each.
+        self._claimants: dict[tuple[str, Known], dict[int, bool]] = defaultdict(dict)
+        self._used: set[str] = set()
+
+    def expect(self, instance: Instance, file: Path | None, altered: bool) -> None:
+        if row := self._row(instance, file):
+            claimants, key = self._claimants[row], content(instance)
+            claimants[key] = altered and claimants.get(key, True)
 
     def find(self, instance: Instance, file: Path | None) -> Known | None:
+        """A value that several instances could claim goes to the one that is as its file gives it, or to none."""
+        if not (row := self._row(instance, file)):
+            return None
+        claimants = self._claimants[row]
+        if len(claimants) == 1:
+            return row[1]
+        originals = [key for key, is_altered in claimants.items() if not is_altered]
+        outcome = "only against the one that is as its file gives it" if len(originals) == 1 else "against none"
+        self._on_note(
+            f"{self._name}: a value could be about several different instances, and is set {outcome}. To say which is "
+            "meant, give its full name, or add the columns capacity, M and alpha"
+        )
+        return row[1] if originals == [content(instance)] else None
+
+    def _row(self, instance: Instance, file: Path | None) -> tuple[str, Known] | None:
         """By the instance's name, by its file's path from the file of values, or by its file's name."""
         keys = [instance.name, *((self._by_file.get(file.resolve()), file.name, file.stem) if file else ())]
-        key = next((key for key in keys if key in self._values), None)
-        if key is None:
-            return None
-        self._used.add(key)
-        if not self._values[key].facts(instance):
-            self._on_note(f"{self._path.name} is for M = 1, so it is not set against instances with learning")
-        return self._values[key]
+        for name in (key for key in keys if key is not None and key in self._values):
+            self._used.add(name)
+            if known := next((known for known in self._values[name] if known.suits(instance)), None):
+                return name, known
+            scope = "M = 1" if self._values[name][0].unlearned else "a stated capacity or learning"
+            self._on_note(f"{self._name} is for {scope}, so it is not set against instances that have another")
+        return None
 
     def note_unused(self) -> None:
         if unused := [name for name in self._values if name not in self._used]:
             self._on_note(
-                f"{len(unused):,} of the values in {self._path.name} match no instance, such as {shown(unused[0])}"
+                f"{len(unused):,} of the values in {self._name} match no instance, such as {shown(unused[0])}"
             )

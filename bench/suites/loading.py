@@ -1,9 +1,9 @@
-"""From a TOML file or a dict to a checked Suite. No user's code is run here."""
+"""From a TOML file or a dict to a checked Suite. No user's code is run here, unless a selection needs its instances."""
 
 import os
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,20 +13,23 @@ from ...instances.errors import shown, unknown
 from ...instances.formats.stored import check_version
 from ...instances.formats.text import about, decode, read_bytes, warn
 from ...instances.values import positive, whole
+from ...reports.analysis.findings import INSTANCE_COLUMNS, Focus
 from . import from_python, sources
 from .entries import LIMITS, Roster
-from .known import Published
-from .suite import Group, Source, Suite
+from .known import Published, ValueSheet
+from .selection import select
+from .suite import OWN_PREFIX, Group, Source, Suite
 from .tables import checked, flag, several, text
 
 FORMAT_VERSION = 1
 MAX_TASKS = 5_000_000
+_KEYS = ("format_version", "name", "solvers", "repetitions", "proofs", "known", "by", "baseline", "instances", *LIMITS)
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
 
 
 @dataclass(frozen=True)
 class Overrides:
-    """Settings from the command line, which win over the file."""
+    """Settings from the command line, which win over the file. `only` has conditions on the instances to run."""
 
     time_limit: float | None = None
     memory_limit: float | None = None
@@ -34,6 +37,9 @@ class Overrides:
     first_seed: int = 0
     solvers: Sequence[str] | None = None
     proofs: bool = False
+    only: Sequence[str] = ()
+    focus: Focus = field(default_factory=Focus)
+    dry_run: bool = False
 
     def __post_init__(self) -> None:
         for key, value in self.limits.items():
@@ -66,14 +72,14 @@ def _suite(
     document: dict[str, Any], source: str, path: Path, overrides: Overrides, on_note: Callable[[str], object]
 ) -> Suite:
     check_version(document, FORMAT_VERSION)
-    checked(document, ("format_version", "name", "solvers", "repetitions", "proofs", "known", "instances", *LIMITS))
+    checked(document, _KEYS)
     if "instances" not in document:
         raise InputError("there are no instances: add an [[instances]] table")
     proofs = flag(document, "proofs") or overrides.proofs
     solvers = Roster({key: document[key] for key in LIMITS if key in document}, overrides.limits, proofs).entries
     usual = solvers(document["solvers"], path.parent) if "solvers" in document else None
     forced = solvers(list(overrides.solvers), Path()) if overrides.solvers else None
-    published = cache(lambda name: Published(path.parent / name, on_note))
+    published = cache(lambda sheet: Published(sheet, on_note))
     groups, unreadable = [], []
     for number, table in enumerate(several(document["instances"], "instances"), 1):
         with about(place := f"[[instances]] number {number}"):
@@ -86,7 +92,7 @@ def _suite(
                 text(table["label"], "label") if "label" in table else "",
                 table.get("known", document.get("known")),
             )
-            values = None if known is None else published(text(known, "known"))
+            values = None if known is None else published(ValueSheet.of(known, path.parent))
             try:
                 instances = _source(table, path.parent, overrides, on_note)
                 groups.append(Group(label, flag(table, "constructed"), chosen, instances, values))
@@ -95,12 +101,31 @@ def _suite(
     if unreadable:
         raise sources.Unreadable(unreadable)
     repetitions = whole(document.get("repetitions", 1), "repetitions")
-    suite = Suite(text(document.get("name", path.stem), "name"), source, tuple(groups), repetitions)
+    focus = _focus(document, groups, overrides)
+    groups = select(groups, overrides.only, not overrides.dry_run) if overrides.only else groups
+    name = text(document.get("name", path.stem), "name")
+    suite = Suite(name, source, tuple(groups), repetitions, focus, overrides.only)
     if suite.task_count > MAX_TASKS:
         raise InputError(f"the suite has {suite.task_count:,} runs, above the limit of {MAX_TASKS:,}")
     if proofs and not any(entry.proves for entry in suite.entries):
         on_note("no proofs will be written: only exact writes them, and it is not among the solvers")
     return suite
+
+
+def _focus(document: Mapping[str, Any], groups: Sequence[Group], overrides: Overrides) -> Focus:
+    """`by` is one group of columns, or a list of groups. Names are checked now, and not after a night's run."""
+    by = several(document["by"], "by") if "by" in document else []
+    by = by if any(isinstance(item, list) for item in by) else [by] * bool(by)
+    columns = [[text(column, "a column under by") for column in several(item, "by")] for item in by]
+    baseline = text(document["baseline"], "baseline") if "baseline" in document else None
+    if overrides.solvers and baseline not in overrides.solvers:
+        baseline = None
+    focus = Focus(columns, baseline).overridden(overrides.focus)
+    parameters = [key for group in groups for key in group.source.parameters]
+    prefixed = [column for group in focus.by for column in group if column.removeprefix(OWN_PREFIX) in parameters]
+    labels = [entry.label for group in groups for entry in group.entries]
+    focus.check([*INSTANCE_COLUMNS, *parameters, *prefixed], labels)
+    return focus
 
 
 def _parsed(source: str) -> dict[str, Any]:

@@ -5,6 +5,8 @@ import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -15,18 +17,24 @@ from ...instances.curves import as_curve, described
 from ...instances.errors import shown
 from ...instances.formats.account import Account
 from ...instances.formats.options import CALLBACKS, MOST_FAULTS, NO_LEARNING, PARAMETERS, Draft, ReadOptions
+from ...instances.formats.published import Figure, Known
 from ...instances.formats.text import warn
 from ...instances.generators import DEFAULT_JOBS
 from ...instances.limits import MAX_JOBS
 from ...instances.values import whole
 from ...solvers import custom
-from .known import Known
+from .known import content
 from .suite import Made, Source
 from .tables import checked, several, text
 
 MAX_INSTANCES = 1_000_000
 COMMON_KEYS = ("label", "constructed", "solvers", "known")
 _GENERATOR_KEYS = [key for key in inspect.signature(generate).parameters if key != "seed"]
+# How sizes and times are drawn, with the defaults. The other parameters can be seen on the instance.
+_DRAWING = {
+    key: inspect.signature(generate).parameters[key].default
+    for key in ("min_size", "max_size", "min_time", "max_time", "values")
+}
 _FILE_KEYS = ["files", *(field.name for field in fields(ReadOptions) if field.name not in CALLBACKS)]
 _INLINE_KEYS = ["name", "sizes", "times", *PARAMETERS]
 
@@ -48,7 +56,8 @@ def generated(table: Mapping[str, Any], folder: Path, most_seeds: int | None, fi
         if "seed" in grid:
             raise InputError("a generator's seed comes from the key seeds")
         make = partial(_by_users_generator, own if callable(own) else custom.anchored(own, folder))
-        return _sized(grid | {"seed": _seeds(table, most_seeds, first_seed)}, make)
+        source = _sized(grid | {"seed": _seeds(table, most_seeds, first_seed)}, make)
+        return replace(source, parameters=list(grid), runs_users_code=True)
     checked(table, [*COMMON_KEYS, *_GENERATOR_KEYS, "size_range", "seeds"])
     grid = {key: _values(table, key) for key in _GENERATOR_KEYS if key in table}
     grid |= {"size_range": _ranges(table)} if "size_range" in table else {}
@@ -59,16 +68,21 @@ def generated(table: Mapping[str, Any], folder: Path, most_seeds: int | None, fi
     for values in product(*cells.values()):
         instance = _by_generator(dict(zip(cells, values, strict=True), n=1)).instance
         instance.weights(longest if instance.curve else 1)
-    return source
+    return replace(source, parameters=[*_DRAWING, *grid.keys() & {"size_range"}])
 
 
 def _by_generator(point: dict[str, Any]) -> Made:
     """Two keys tie arguments together, which a grid cannot."""
+    point, tied = dict(point), {}
     if "size_range" in point:
+        tied["size_range"] = "{}..{}".format(*point["size_range"])
         point["min_size"], point["max_size"] = point.pop("size_range")
     if point.get("max_time") == "n":
-        point["max_time"] = point.get("n", DEFAULT_JOBS)
-    return Made(generate(**point), point)
+        tied["max_time"], point["max_time"] = "n", point.get("n", DEFAULT_JOBS)
+    instance = generate(**point)
+    usual = _DRAWING | {"max_size": instance.capacity}
+    arguments = {key: as_cell(point.get(key, value)) for key, value in usual.items()}
+    return Made(instance, point | {"arguments": arguments | tied})
 
 
 def _by_users_generator(generator: str | Callable[..., object], point: dict[str, Any]) -> Made:
@@ -82,9 +96,16 @@ def _by_users_generator(generator: str | Callable[..., object], point: dict[str,
     if not isinstance(instance, Instance):
         raise InputError(f"the generator {call} must return an Instance, not {shown(instance)}")
     title = "-".join([name, *(f"{key}{shown(value).strip(chr(39))}" for key, value in point.items())])
-    return Made(
-        instance if instance.name else replace(instance, name=title), {"generator": name, "seed": point["seed"]}
-    )
+    arguments = {key: as_cell(value) for key, value in point.items()}
+    parameters = {"generator": name, "seed": point["seed"], "arguments": arguments}
+    return Made(instance if instance.name else replace(instance, name=title), parameters)
+
+
+def as_cell(value: object) -> object:
+    """A parameter as a cell of a table: a finite number, a truth value or text."""
+    if isinstance(value, Decimal | Fraction):
+        value = float(value)
+    return value if isinstance(value, int | float) and abs(value) < 2**63 else str(value)
 
 
 def _values(table: Mapping[str, Any], key: str) -> Sequence[Any]:
@@ -125,15 +146,28 @@ def from_files(table: Mapping[str, Any], folder: Path, on_note: Callable[[str], 
     found: list[Made] = []
     for path in paths:
         try:
+            filed = _as_filed(path, options, [key for key in varied if len(varied[key]) > 1])
             for values in product(*varied.values()):
                 point = dict(zip(varied, values, strict=True))
                 suffix = "".join(f"-{key}{_short(value)}" for key, value in point.items() if len(varied[key]) > 1)
-                found += _read(path, options | point, suffix, on_note)
+                for made in _read(path, options | point, suffix, on_note):
+                    found.append(replace(made, altered=bool(suffix) and content(made.instance) not in filed))
         except InputError as error:
             faults[str(error)] = None
     if faults:
         raise Unreadable(list(faults))
     return _listed(found)
+
+
+def _as_filed(path: Path, options: dict[str, Any], varied: list[str]) -> set[int]:
+    """The contents of the file's instances, if the `varied` parameters are left to the file."""
+    left = {*varied, *(("M", "alpha", "curve") if set(varied) - {"capacity"} else ())}
+    fixed = {key: value for key, value in options.items() if key not in left}
+    fixed |= {key: _values(fixed, key)[0] for key in PARAMETERS if key in fixed}
+    try:
+        return set(map(content, read_all(path, **fixed, on_note=lambda note: None))) if varied else set()
+    except InputError:  # It has no capacity of its own.
+        return set()
 
 
 def _short(value: object) -> object:
@@ -151,7 +185,7 @@ def _read(path: Path, options: dict[str, Any], suffix: str, on_note: Callable[[s
         Made(
             replace(instance, name=instance.name + suffix) if suffix else instance,
             file=path,
-            known=Known(account.best, optimal=False, unlearned=True)
+            known=Known(Figure(account.best, 0.0), unlearned=True)
             if account.best and "capacity" not in options
             else None,
         )

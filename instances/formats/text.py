@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from ..errors import InputError
@@ -121,3 +121,15 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", errors="replace")
+
+
+def check_writable(path: Path) -> None:
+    """Refuse now what `replacing` would refuse after a long computation."""
+    with suppress(_Abandoned), replacing(path) as temporary:
+        if temporary != path:
+            temporary.touch()
+        raise _Abandoned
+
+
+class _Abandoned(Exception):
+    """Leaves `replacing` without replacing anything."""

@@ -1,18 +1,23 @@
 """Randomised and anytime solvers: the spread over repetitions, and the gap against time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ...solvers.profiles.levels import Floats
+from ...solvers.registry import is_custom
 from ..output.table import Table, seconds
+from .averages import by_instance, mean
 from .findings import FAULTS
 from .intervals import interval
 from .ratios import LEFT_OUT, by_solver, sampled
+from .runtimes import with_modes
 
 # When each better schedule was found, and its makespan.
 Trace = Sequence[Sequence[float]]
+# Rounding alone stays below this.
+_NO_SPREAD = 1e-12
 
 
 def primal_gaps(trace: Trace, best: float, times: Floats) -> Floats:
@@ -29,38 +34,61 @@ def primal_integral(trace: Trace, best: float, limit: float) -> float:
 
 def racers(table: pd.DataFrame) -> pd.DataFrame:
     """The rows that enter comparisons over time, if any solver but `exact` and the models improved as it went."""
-    rows = table[~table["constructed"] & ~table["status"].isin(("declined", "unavailable", *FAULTS))]
-    return rows if rows["anytime"].any() else rows.iloc[:0]
+    rows = table[
+        ~table["constructed"] & ~table["weakened"] & ~table["status"].isin(("declined", "unavailable", *FAULTS))
+    ]
+    return with_modes(rows if rows["anytime"].any() else rows.iloc[:0])
 
 
 def repetitions(table: pd.DataFrame) -> Table:
-    rows, lines = sampled(table), []
+    rows, lines, unvaried = sampled(table), [], []
     for solver, own in by_solver(rows, table) if rows["repetition"].nunique() > 1 else ():
         runs = own.groupby("instance")[["ratio_low", "ratio_high"]]
         figures = (interval(*runs.agg(how).mean()) for how in ("min", "mean", "max"))
         spread = runs.std()["ratio_low"].mean()
         counts = f"{runs.ngroups:,}", f"{len(own):,}"
         lines.append((solver, *counts, *figures, "–" if pd.isna(spread) else f"{spread:.4f}"))
+        if spread < _NO_SPREAD and is_custom(own["algorithm"].iloc[0]) and not own["anytime"].any():
+            unvaried.append(solver)
     header = ("Algorithm", "Instances", "Runs", "Best", "Mean", "Worst", "Std. dev.")
     note = f"Each figure is taken over an instance's repetitions, and then averaged over the instances. {LEFT_OUT}"
+    if unvaried:
+        note += (
+            f" Every repetition of {', '.join(unvaried)} gave the same makespan. A parameter called seed keeps one "
+            "value: to get another in each repetition, add a parameter called run, and use run.seed."
+        )
     return Table("repetitions", "Ratio to the optimum over repetitions", header, lines, note)
 
 
-def integrals(table: pd.DataFrame) -> Table:
+def integrals(table: pd.DataFrame, traces: Mapping[int, Trace]) -> list[Table]:
+    """Integrals are comparable only over the same time. So each time limit has a table of all who ran that long."""
+    rows = racers(table)
+    limits = sorted(rows["time_limit"].unique())
+    return [_integrals(rows[rows["time_limit"] >= limit], traces, limit, at) for at, limit in enumerate(limits, 1)]
+
+
+def _integrals(rows: pd.DataFrame, traces: Mapping[int, Trace], limit: float, number: int) -> Table:
+    runs = [(traces[index], best) for index, best in zip(rows.index, rows["best_makespan"], strict=True)]
+    rows = rows.assign(
+        area=[primal_integral(trace, best, limit) for trace, best in runs],
+        found=[max((found for found, _ in trace if found <= limit), default=np.nan) for trace, _ in runs],
+    )
     lines = [
         (
             solver,
             f"{len(own):,}",
             f"{own['time_limit'].iloc[0]:g} s",
-            seconds(own["primal_integral"].mean()),
-            f"{(own['primal_integral'] / own['time_limit']).mean():.3%}",
-            seconds(own["found_seconds"].median()),
+            seconds(mean(own, "area")),
+            f"{mean(own, 'area') / limit:.3%}",
+            seconds(by_instance(own, "found").median()),
         )
-        for solver, own in by_solver(racers(table), table)
+        for solver, own in by_solver(rows, rows)
     ]
-    header = ("Solver", "Runs", "Limit", "Primal integral", "Mean gap", "Time to its best")
+    header = ("Solver", "Runs", "Own limit", "Primal integral", "Mean gap", "Time to its best")
     note = (
-        "The primal integral is the area under the gap to the best schedule known, up to the limit; the gap is 100% "
-        "until the first schedule. The mean gap is that area over the limit. The time to its best is a median."
+        f"The primal integral is the area under the gap to the best schedule known, from 0 to {limit:g} s for every "
+        "solver here. The gap is 100% until the first schedule. The mean gap is that area over the time. The time to "
+        "its best is a median, and counts only schedules found by then."
     )
-    return Table("primal-integrals", "Quality over time", header, lines, note)
+    name = "primal-integrals" + f"-{number}" * (number > 1)
+    return Table(name, f"Quality over the first {limit:g} s", header, lines, note)

@@ -6,10 +6,11 @@ import pandas as pd
 
 from ...solvers.result import OPTIMALITY_GAP
 from ..output.table import Table, counted, seconds
+from .averages import typical_seconds
 from .findings import Findings
 from .intervals import contradictions
 from .lateness import shown_status
-from .runtimes import shifted_geometric_mean
+from .runtimes import WITH_PROOFS
 
 _KEYS = ["instance", "digest", "solver", "repetition"]
 _MOST_ROWS = 50
@@ -36,12 +37,8 @@ def tables(first: Findings, second: Findings) -> list[Table]:
     lines = []
     for solver, rows in both.groupby("solver", sort=False):
         proven = [(rows[f"status_{side}"] == "optimal") for side in "ab"]
-        charged = [
-            rows[f"seconds_{side}"].where(done | ~rows[f"exact_{side}"], rows[f"time_limit_{side}"]).dropna()
-            for side, done in zip("ab", proven, strict=True)
-        ]
-        times = [seconds(shifted_geometric_mean(side)) if len(side) else "–" for side in charged]
-        changes = rows.loc[~rows["late_a"] & ~rows["late_b"], "change"]
+        times = [_time(rows, side, done) for side, done in zip("ab", proven, strict=True)]
+        changes = rows.loc[~rows[["late_a", "late_b", "weakened_a", "weakened_b"]].any(axis=1), "change"]
         better, worse = (changes < 0).sum(), (changes > 0).sum()
         lines.append((str(solver), *map(str, (len(rows), better, worse, proven[0].sum(), proven[1].sum())), *times))
     header = ("Solver", "Runs", "Better in B", "Worse in B", "Proven in A", "Proven in B", "Time in A", "Time in B")
@@ -67,9 +64,19 @@ def tables(first: Findings, second: Findings) -> list[Table]:
     ]
 
 
+def _time(rows: pd.DataFrame, side: str, proven: "pd.Series[bool]") -> str:
+    charged = rows[f"seconds_{side}"].where(proven | ~rows[f"exact_{side}"], rows[f"time_limit_{side}"])
+    time = seconds(typical_seconds(rows.assign(charged=charged.mask(rows[f"weakened_{side}"]))))
+    return time + WITH_PROOFS * bool(rows[f"proving_{side}"].any())
+
+
 def document(first: Findings, second: Findings) -> dict[str, object]:
     both = matched(first, second)
-    columns = ["instance", "solver", *(f"{key}_{side}" for key in ("status", "makespan", "seconds") for side in "ab")]
+    columns = [
+        "instance",
+        "solver",
+        *(f"{key}_{side}" for key in ("status", "makespan", "seconds", "proving") for side in "ab"),
+    ]
     return {
         "shared": len(both),
         "only_in_a": len(first.table) - len(both),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...solvers.heuristics.guarantees import GUARANTEES, verdict
 from ...solvers.result import OPTIMALITY_GAP
+from .averages import mean
 
 
 def with_ratios(table: pd.DataFrame) -> pd.DataFrame:
@@ -73,7 +74,7 @@ def interval(low: float, high: float) -> str:
 
 
 def mean_ratio(rows: pd.DataFrame) -> str:
-    return interval(rows["ratio_low"].mean(), rows["ratio_high"].mean())
+    return interval(mean(rows, "ratio_low"), mean(rows, "ratio_high"))
 
 
 def worst_ratio(rows: pd.DataFrame) -> str:

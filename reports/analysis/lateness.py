@@ -31,4 +31,5 @@ def finished_late(table: "pd.DataFrame") -> "pd.Series[bool]":
 
 
 def shown_status(table: "pd.DataFrame") -> "pd.Series[str]":
-    return table["status"].where(~finished_late(table), table["status"] + f", {LATE}")
+    status = table["status"].mask(finished_late(table), table["status"] + f", {LATE}")
+    return status.mask(table["weakened"], status + ", weakened")

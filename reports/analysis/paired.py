@@ -7,7 +7,8 @@ import pandas as pd
 
 from ...solvers.profiles.levels import Floats
 from ..output.table import Table
-from .ratios import by_solver, sampled
+from .averages import by_instance
+from .ratios import by_solver, usable
 
 _RESAMPLES = 4000
 _BOOTSTRAP_UP_TO = 1000
@@ -22,14 +23,16 @@ def confidence_interval(sample: Floats) -> tuple[float, float]:
     return float(np.quantile(means, 0.025)), float(np.quantile(means, 0.975))
 
 
-def paired(table: pd.DataFrame) -> Table:
-    """Each heuristic against fflpt, or else the first. Pairing needs no optimum, and cancels an instance's scale."""
-    makespans = {
-        solver: rows.groupby("instance")["makespan"].mean() for solver, rows in by_solver(sampled(table), table)
-    }
-    baseline = "fflpt" if "fflpt" in makespans else next(iter(makespans), "")
+def paired(table: pd.DataFrame, baseline: str | None = None) -> Table:
+    """Each heuristic against the baseline, else fflpt, else the first heuristic.
+
+    Pairing needs no optimum, and cancels an instance's scale.
+    """
+    compared = usable(table[~table["exact"] | (table["solver"] == baseline)])
+    makespans = {solver: by_instance(rows, "makespan") for solver, rows in by_solver(compared, table)}
+    baseline = baseline or ("fflpt" if "fflpt" in makespans else next(iter(makespans), ""))
     lines = []
-    for solver, own in makespans.items():
+    for solver, own in makespans.items() if baseline in makespans else ():
         logs = np.log((own / makespans[baseline]).dropna().to_numpy())
         if solver != baseline and len(logs):
             spread = "[{}, {}]".format(*map(_percent, confidence_interval(logs))) if len(logs) >= 5 else "–"

@@ -2,18 +2,17 @@
 
 import math
 
-import numpy as np
 import pandas as pd
 
 from ...solvers.heuristics.guarantees import GUARANTEES, REFUTED, UNDECIDED
 from ..output.table import Table, share
+from .averages import mean
 from .findings import FAULTS
 from .intervals import interval, mean_ratio, worst_ratio
 
 INTERVALS = "A ratio is the makespan over the optimum. It is an interval wherever an optimum is not proven."
-LEFT_OUT = "Constructed instances and late results are left out."
+LEFT_OUT = "Constructed instances, and late or weakened results, are left out."
 _MOST_ROWS = 200
-_MOST_VALUES = 10
 
 
 def scheduled(table: pd.DataFrame) -> pd.DataFrame:
@@ -21,10 +20,15 @@ def scheduled(table: pd.DataFrame) -> pd.DataFrame:
     return table[~table["exact"] & table["makespan"].notna()]
 
 
+def usable(table: pd.DataFrame) -> pd.DataFrame:
+    """The schedules that may enter averages. Those of constructed, late, weakened and crashed runs may not."""
+    spoilt = table["constructed"] | table["late"] | table["weakened"] | table["status"].isin(FAULTS)
+    return table[table["makespan"].notna() & ~spoilt]
+
+
 def sampled(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows that enter averages. Constructed instances, late results and crashed runs do not."""
-    rows = scheduled(table)
-    return rows[~rows["constructed"] & ~rows["late"] & ~rows["status"].isin(FAULTS)]
+    """The heuristics' usable rows."""
+    return usable(scheduled(table))
 
 
 def by_solver(rows: pd.DataFrame, table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
@@ -47,7 +51,7 @@ def outcome(rows: pd.DataFrame) -> str:
 
 
 def summary(table: pd.DataFrame) -> Table:
-    lines = [
+    lines: list[tuple[str, ...]] = [
         (
             solver,
             str(problem),
@@ -61,7 +65,9 @@ def summary(table: pd.DataFrame) -> Table:
         for problem, rows in own.groupby("problem")
     ]
     header = ("Algorithm", "Class", "Instances", "Mean", "Worst", "Claimed bound", "On these")
-    return Table("ratios", "Ratio to the optimum", header, lines, f"{INTERVALS} {LEFT_OUT}")
+    width = None if table["bound"].notna().any() else header.index("Claimed bound")
+    lines = [line[:width] for line in lines]
+    return Table("ratios", "Ratio to the optimum", header[:width], lines, f"{INTERVALS} {LEFT_OUT}", keys=2)
 
 
 def certified(table: pd.DataFrame) -> Table:
@@ -72,7 +78,7 @@ def certified(table: pd.DataFrame) -> Table:
         (
             solver,
             f"{own['instance'].nunique():,}",
-            share(own["certified"].sum(), len(own)),
+            share(mean(own, "certified"), 1),
             mean_ratio(own),
             worst_ratio(own),
         )
@@ -121,45 +127,3 @@ def _instances(name: str, title: str, rows: pd.DataFrame) -> Table:
     ]
     note = f"The first {_MOST_ROWS} of {len(rows):,}; results.csv has them all." if len(rows) > _MOST_ROWS else ""
     return Table(name, title, ("Algorithm", "Ratio", "Bound", "Instance", "Refutes"), lines, note)
-
-
-def breakdowns(table: pd.DataFrame) -> list[Table]:
-    rows = sampled(table)
-    if rows.empty:
-        return []
-    sizes = pd.cut(rows["largest_share"], [0, 0.2, 0.5, np.inf], labels=["up to 20%", "20 to 50%", "over 50%"])
-    factors = {
-        "n": ("n", _binned(rows["n"])),
-        "M": ("M", _binned(rows["M"])),
-        "alpha": ("α", _binned(rows["alpha"])),
-        "curve": ("curve", rows["curve"].where(rows["curve"] != "")),
-        "r": ("r", _binned(rows["r"])),
-        "size": ("largest job (share of the capacity)", sizes),
-    }
-    solvers = [solver for solver, _ in by_solver(rows, table)]
-    tables = []
-    for name, (title, values) in factors.items():
-        lines = []
-        for value, group in rows.groupby(values, observed=True):
-            cells = {solver: f"{mean_ratio(own)} / {worst_ratio(own)}" for solver, own in group.groupby("solver")}
-            lines.append([str(value), *(cells.get(solver, "–") for solver in solvers)])
-        tables.append(
-            Table(f"ratios-by-{name}", f"Mean / worst ratio by {title}", [title.split(" (")[0], *solvers], lines)
-        )
-    return tables
-
-
-def _binned(values: "pd.Series[float]") -> "pd.Series[str]":
-    """The values as ordered labels: each its own, or ranges if there are many."""
-    values = values.dropna()
-    keys = values if values.nunique() <= _MOST_VALUES else pd.qcut(values.rank(method="dense"), 5, duplicates="drop")
-    ends = values.groupby(keys, observed=True).agg(["min", "max"])
-    labels = [
-        _short(low) if low == high else f"{_short(low)} to {_short(high)}" for low, high in ends.itertuples(index=False)
-    ]
-    named = keys.map(dict(zip(ends.index, labels, strict=True))).astype(str)
-    return pd.Series(pd.Categorical(named, list(dict.fromkeys(labels)), ordered=True), values.index)
-
-
-def _short(value: float) -> str:
-    return f"{value:.0f}" if value == int(value) else f"{value:.3g}"

@@ -5,7 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from ..output.table import Table, share
+from .averages import mean
 from .intervals import mean_ratio
+from .ratios import sampled
 
 _CELL = ["max_size", "M", "max_time", "n", "alpha"]
 _LEVELS: dict[str, list[float]] = {"max_size": [10, 25, 50], "M": [0.1, 0.5, 0.9], "max_time": [1, 5, 10]}
@@ -20,7 +22,7 @@ _NOTE = (
 def cells(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of fflpt that belong to the paper's grid, with the published ratio of their cell."""
     grid = _LEVELS | {"n": [100, 500, 1000], "alpha": [-0.9, -0.5, -0.1], "capacity": [50], "algorithm": ["fflpt"]}
-    rows = table[table[list(grid)].isin(grid).all(axis=1) & table["as_in_paper"] & table["makespan"].notna()]
+    rows = sampled(table[table[list(grid)].isin(grid).all(axis=1) & table["as_in_paper"]])
     published = pd.read_csv(Path(__file__).with_name("table3.csv")).astype(dict.fromkeys(_CELL, "float64"))
     rows = rows.astype(dict.fromkeys(_CELL, "float64")).merge(
         published[[*_CELL, "published_ratio"]], how="left", on=_CELL
@@ -47,17 +49,18 @@ def tables(rows: pd.DataFrame) -> list[Table]:
             ("Sizes", "Times", *_COLUMNS),
             [*classes, overall],
             _NOTE,
+            keys=2,
         ),
-        Table("table3", "The paper's Table 3, cell by cell", ("Class", "n", "α", *_COLUMNS), each, _NOTE),
+        Table("table3", "The paper's Table 3, cell by cell", ("Class", "n", "α", *_COLUMNS), each, _NOTE, keys=3),
     ]
 
 
 def _figures(rows: pd.DataFrame) -> tuple[str, ...]:
-    published = rows["published_ratio"].mean()
+    published = mean(rows, "published_ratio")
     return (
-        f"{len(rows):,}",
+        f"{rows['instance'].nunique():,}",
         "–" if pd.isna(published) else f"{published:.3f}",
         mean_ratio(rows),
-        f"{rows['load_ratio'].mean():.3f}",
-        share(rows["optimum"].notna().sum(), len(rows)),
+        f"{mean(rows, 'load_ratio'):.3f}",
+        share(mean(rows.assign(proven=rows["optimum"].notna()), "proven"), 1),
     )

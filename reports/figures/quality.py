@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...solvers.heuristics.guarantees import GUARANTEES, REFUTED
+from ..analysis.averages import by_instance
 from ..analysis.ratios import by_solver, sampled, scheduled
 from ..output.plot import BLACK, BLUE, GREY, RED, Plot, label, legend, looks
 
@@ -20,7 +21,9 @@ def plots(table: pd.DataFrame) -> list[Plot]:
         caption = "Ratio against the claimed bound. A point above the line refutes the bound. Bars reach to H/L."
         found.append(Plot("ratio-against-bound", caption, partial(_against_bound, table), (5.2, 4.2)))
     if len(rows := sampled(table)):
-        caption = "Each instance's ratio (H/U), with quartiles, by algorithm and class. Constructed ones are left out."
+        caption = (
+            "Each instance's mean ratio (H/U) and the quartiles, by algorithm and class, without constructed ones."
+        )
         height = max(1.4 + 0.27 * rows.groupby(["solver", "problem"]).ngroups, 2.6)
         found.append(Plot("ratio-distributions", caption, partial(_distributions, table), (5.2, height)))
     return found
@@ -69,7 +72,7 @@ def _distributions(table: pd.DataFrame, axes: Axes) -> None:
         return text if first else None
 
     for at, (_, rows) in enumerate(groups):
-        ratios = rows["ratio_low"].to_numpy()
+        ratios = by_instance(rows, "ratio_low").to_numpy()
         scatter = at + rng.uniform(-0.22, 0.22, len(ratios))
         axes.plot(ratios, scatter, ".", color=BLUE, ms=3.5, alpha=0.45, mew=0, rasterized=len(ratios) > MANY_POINTS)
         axes.plot(

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..analysis.averages import run_weights, typical_seconds
 from ..analysis.ratios import by_solver
-from ..analysis.runtimes import contests, exact_runs, shifted_geometric_mean
+from ..analysis.runtimes import contests, exact_runs
 from ..output.plot import Plot, legend, looks, plain_log
 
 # Differences below this many seconds are noise.
@@ -37,7 +38,8 @@ def _curves(axes: Axes, rows: pd.DataFrame, styles: _Looks, start: float, end: f
     """For each solver, the share of runs that are proven with a `value` of at most x."""
     grid = np.geomspace(start, end, 400)
     for at, (solver, own) in enumerate(by_solver(rows, rows)):
-        shares = np.searchsorted(np.sort(own.loc[own["proven"], "value"]), grid, side="right") / len(own)
+        proofs = own.assign(weight=run_weights(own))[own["proven"]].sort_values("value")
+        shares = np.append(0.0, proofs["weight"].cumsum())[np.searchsorted(proofs["value"], grid, side="right")]
         axes.step(grid, 100 * shares, where="post", **styles[solver], ms=4, markevery=(7 * at % 50, 50))
     axes.set(xscale="log", xlim=(start, end), ylim=(-2, 102), ylabel="Proven (%)")
     plain_log(axes.xaxis)
@@ -61,7 +63,7 @@ def _profile(contest: pd.DataFrame, styles: _Looks, axes: Axes) -> None:
 def _scaling(runs: pd.DataFrame, styles: _Looks, axes: Axes) -> None:
     for solver, own in by_solver(runs[runs["status"] != "declined"], runs):
         by_size = own.groupby("n")
-        times, complete = by_size["charged"].agg(shifted_geometric_mean), by_size["proven"].all()
+        times, complete = pd.Series({n: typical_seconds(rows) for n, rows in by_size}), by_size["proven"].all()
         axes.plot(times.index, times, **styles[solver], ms=5, mfc="white")
         axes.plot(times.index[complete], times[complete], styles[solver]["marker"], color=styles[solver]["color"], ms=5)
     axes.set(xscale="log", yscale="log", xlabel="Jobs", ylabel="Seconds (shifted geometric mean)")

@@ -25,7 +25,7 @@ def defused(value: object) -> object:
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]], encoding: str = "utf-8") -> None:
     with replacing(path) as temporary, temporary.open("w", newline="", encoding=encoding, errors="replace") as file:
         writer = csv.writer(file)
-        writer.writerow(header)
+        writer.writerow(map(defused, header))
         writer.writerows(["" if value != value else defused(value) for value in row] for row in rows)
 
 

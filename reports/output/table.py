@@ -1,35 +1,18 @@
-"""A table of text, and the same table for a terminal, for Markdown and for LaTeX. Cells stay text in all of them."""
+"""A table of text, and the same table for a terminal and for Markdown. Cells stay text in both."""
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 _NUMERIC = re.compile(r"[-–−+\[\d][-–−+\d.,:e%×/\[\] ]*( m?s| of [\d,]+)?|")
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "]": "{]}"},
-    **{
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "*": "{*}",
-        "-": "-{}",
-        "–": "--",
-        "`": r"\`{}",
-    },
-    **{"α": r"$\alpha$", "γ": r"$\gamma$", "δ": r"$\delta$", "Π": r"$\Pi$", "≤": r"$\le$", "≥": r"$\ge$"},
-    **{"×": r"$\times$", "−": "$-$", "…": r"\dots{}", '"': "''"},
-}
-_LONG_TABLE = 40
 # Invisible, but part of the spelling in Persian and Indic scripts.
 _JOINERS = "\u200c\u200d"
 
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is the stem of the table's files."""
+    """`name` is the stem of the table's files. The first `keys` columns say what a row is about."""
 
     name: str
     title: str
@@ -37,6 +20,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     note: str = ""
     last_is_text: bool = False
+    keys: int = 1
 
     @property
     def numeric(self) -> list[bool]:
@@ -67,23 +51,6 @@ class Table:
         body = "\n".join(f"| {' | '.join(line)} |" for line in lines)
         return f"**{_markdown(self.title)}**\n\n{body}\n\n{_markdown(self.note)}".rstrip() + "\n"
 
-    def latex(self) -> str:
-        columns = "".join("r" if right else "l" for right in self.numeric)
-        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
-        caption = rf"\caption{{{_latex(f'{self.title}. {self.note}'.strip())}}}\label{{tab:{self.name}}}"
-        if len(rows) > _LONG_TABLE:
-            opening = [r"% Needs booktabs and longtable.", rf"\begin{{longtable}}{{{columns}}}", caption + r"\\"]
-            lines = [*opening, r"\toprule", header, r"\midrule\endfirsthead\toprule", header, r"\midrule\endhead"]
-            return "\n".join([*lines, *rows, r"\bottomrule", r"\end{longtable}", ""])
-        opening = [
-            r"% Needs booktabs.",
-            r"\begin{table}\centering\footnotesize",
-            caption,
-            rf"\begin{{tabular}}{{{columns}}}",
-        ]
-        lines = [*opening, r"\toprule", header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
-        return "\n".join([*lines, ""])
-
 
 def printable(text: str) -> str:
     """The text on one line, with nothing that a terminal or a file format would take for a command."""
@@ -109,14 +76,3 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def _markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", printable(text))
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(char) or _letter(char) for char in printable(text))
-
-
-def _letter(char: str) -> str:
-    """pdfLaTeX stops at a character that it does not know, so it gets the code. Unicode engines get the character."""
-    if char.isascii() or char in "“”‘’ßøØłŁæÆ" or (char < "ſ" and unicodedata.normalize("NFD", char)[0].isascii()):
-        return char
-    return rf"\ifdefined\Uchar\symbol{{{ord(char)}}}\else{{U+{ord(char):04X}}}\fi{{}}"

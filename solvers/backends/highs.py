@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..profiles.levels import Floats, Ints
-from ..result import LibraryFault, SolverError
+from ..result import LIBRARY_FAILED, LibraryFault, SolverError
 from ..run import STOP_GAP
 from .program import Program, Request
 
@@ -127,7 +127,7 @@ class LinearProgram:
             _configure(highs, simplex_strategy=1)
             highs.run()
         if (status := highs.getModelStatus()) not in (_Status.kOptimal, _Status.kTimeLimit):
-            raise LibraryFault(f"HiGHS could not solve an LP: {highs.modelStatusToString(status)}")
+            raise LibraryFault(f"{LIBRARY_FAILED}: HiGHS could not solve an LP: {highs.modelStatusToString(status)}")
         return np.array(highs.getSolution().row_dual) if status == _Status.kOptimal else None
 
     def values(self) -> Floats:
@@ -156,5 +156,5 @@ def _loaded(program: Program, costs: list[float], offset: float) -> highspy.High
     highs = highspy.Highs()
     _configure(highs, output_flag=False)
     if highs.passModel(model) == highspy.HighsStatus.kError:
-        raise LibraryFault("HiGHS refused the model")
+        raise LibraryFault(f"{LIBRARY_FAILED}: HiGHS refused the model")
     return highs

@@ -1,31 +1,38 @@
-"""Where the compiled engine is kept: outside the installation, which may be read-only."""
+"""Where the compiled engine is kept: outside the installation, which may be read-only.
 
-import atexit
-import contextlib
+Machine code from a damaged file can crash the process that loads it. So the folder has a seal, a digest of all its
+files, and a folder that does not match its seal is emptied before anything is loaded.
+"""
+
 import getpass
 import hashlib
 import os
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+import filelock
+
 VARIABLE = "KILNBENCH_CACHE"
+_SEAL = "seal"
+# A process waits this long for another to compile, and then does it itself.
+_PATIENCE_SECONDS = 120
 
 
 @cache
-def cache_folder() -> Path:
-    """A folder for this very code. numba's own cache would miss an edit to any file but a function's own."""
+def cache_folder() -> Path | None:
+    """A folder for this very code, if any can be written. numba alone would miss an edit to a function's callees."""
     engine = Path(__file__).parent
     digest = hashlib.sha256(f"{engine} {sys.version} {metadata.version('numba')}".encode(errors="replace"))
     for path in sorted(engine.rglob("*.py")):
         if b"compiling import" in (source := path.read_bytes()) or path.name == "compiling.py":
             digest.update(source + str(path.stat().st_mtime_ns).encode())
     for place in _places():
-        with contextlib.suppress(OSError):
+        with suppress(OSError):
             place.mkdir(mode=0o700, parents=True, exist_ok=True)
             # What is loaded from here is run, so it must be the user's own.
             if sys.platform == "win32" or place.stat().st_uid == os.getuid():
@@ -33,16 +40,51 @@ def cache_folder() -> Path:
                 folder.mkdir(exist_ok=True)
                 tempfile.TemporaryFile(dir=folder).close()
                 return folder
-    folder = Path(tempfile.mkdtemp(prefix="kilnbench-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
+    return None
+
+
+def is_sealed() -> bool:
+    """Whether the folder holds all the compiled functions, just as they were written."""
+    with suppress(OSError):
+        if folder := cache_folder():
+            return (folder / _SEAL).read_bytes() == _digest(folder)
+    return False
+
+
+def seal() -> None:
+    with suppress(OSError):
+        if (folder := cache_folder()) and not is_sealed():
+            (folder / _SEAL).write_bytes(_digest(folder))
+
+
+@contextmanager
+def rebuilding() -> Iterator[bool]:
+    """Hold the folder, so that one process compiles and the others load its work. Yields whether it is safe to use."""
+    with ExitStack() as held:
+        safe = False
+        with suppress(OSError):  # A lock's time-out is one too.
+            if folder := cache_folder():
+                held.enter_context(filelock.FileLock(folder / "lock", timeout=_PATIENCE_SECONDS))
+                for path in [] if is_sealed() else _files(folder):
+                    path.unlink()
+                safe = True
+        yield safe
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted(folder.glob("*/*"))
+
+
+def _digest(folder: Path) -> bytes:
+    return hashlib.sha256(b"".join(path.name.encode() + path.read_bytes() for path in _files(folder))).digest()
 
 
 def _places() -> Iterator[Path]:
     for name, below in ((VARIABLE, ""), ("XDG_CACHE_HOME", "kilnbench"), ("LOCALAPPDATA", "kilnbench")):
         if os.environ.get(name):
             yield Path(os.environ[name], below).absolute()
-    with contextlib.suppress(RuntimeError):
+    with suppress(RuntimeError):
         yield Path.home() / ".cache" / "kilnbench"
-    with contextlib.suppress(KeyError, OSError):
-        yield Path(tempfile.gettempdir(), f"kilnbench-cache-{getpass.getuser()}")
+    with suppress(KeyError, OSError):
+        user = getpass.getuser() if sys.platform == "win32" else os.getuid()  # In a container, a user may have no name.
+        yield Path(tempfile.gettempdir(), f"kilnbench-cache-{user}")

@@ -2,16 +2,44 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from .cache import cache_folder
 
-os.environ["NUMBA_CACHE_DIR"] = str(cache_folder())
+# The loops are written for the compiler, and do not run as Python. A user's settings are meant for their own code.
+os.environ |= {
+    "NUMBA_DISABLE_JIT": "0",
+    "NUMBA_CACHE_LOCATOR_CLASSES": "",
+    "NUMBA_CACHE_DIR": str(cache_folder() or ""),
+}
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"]  # In case numba was imported before.
+numba.config.reload_config()  # In case numba was imported before.
+
+
+class TolerantCache(FunctionCache):  # type: ignore[misc]
+    """numba's cache, except that a file that cannot be read or written only costs the time to compile.
+
+    `in_use` is False once the folder has turned out unsafe to read, or too full to write.
+    """
+
+    in_use = True
+
+    def load_overload(self, signature: object, context: object) -> object:
+        with suppress(Exception):
+            return super().load_overload(signature, context) if TolerantCache.in_use else None
+        return None
+
+    def save_overload(self, signature: object, code: object) -> None:
+        try:
+            if TolerantCache.in_use:
+                super().save_overload(signature, code)
+        except Exception:
+            TolerantCache.in_use = False
 
 
 def compiled(function: Function) -> Function:
@@ -19,7 +47,11 @@ def compiled(function: Function) -> Function:
 
     Without numba's runtime (`_nrt`) there are no reference counts, which halves the time both to compile and to run.
     """
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=False)(function)
+    with suppress(RuntimeError, OSError):  # numba found no place for it.
+        if cache_folder():
+            dispatcher._cache = TolerantCache(function)
+    return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:

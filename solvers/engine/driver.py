@@ -69,8 +69,8 @@ class Search:
         self._seeds: list[Pattern] = []
         self._finished = False
 
-    def solve(self) -> None:
-        """With every method that suits the problem's size."""
+    def solve(self) -> bool:
+        """With every method that suits the problem's size. Returns whether the search closed its own gap."""
         types, jobs, threads = len(self.problem), int(self.problem.demand.sum()), self._run.threads
         methods, passes = [], self._passes
         if not types:
@@ -97,10 +97,12 @@ class Search:
             self._run.explain("there are too many distinct jobs for a search, so the bound is the cheap one")
             methods.append(Method(partial(self._refill, random.Random(self._seed)), lambda: 1.0))
         Portfolio(methods, self._go_on).run(threads)
-        self._run.prove(max(self.queue.bound(), self._tree_queue.bound()))
+        proven = max(self.queue.bound(), self._tree_queue.bound())
+        self._run.prove(proven)
         if self._argument:
             bound, parts = tree_argument(self.problem, self._tree_queue.root, self._tree_queue.bound(rounded=False))
-            self._run.argue(replace(self._argument, bound=bound, parts=parts))
+            self._run.argue(replace(self._argument, bound=bound, parts=parts, fallback=self._argument))
+        return proven >= self.incumbent.cutoff
 
     def beam(self, width: int) -> None:
         """With the beam search alone."""

@@ -1,27 +1,33 @@
 """The engine as a library that a helper loads. The first load for an installation compiles it."""
 
-import filelock
+from contextlib import nullcontext
 
 from ..backends.libraries import Library
-from .cache import cache_folder
-
-_COMPILED = "compiled"
+from . import cache
 
 
 def _notice() -> str:
-    if (cache_folder() / _COMPILED).exists():
+    if cache.is_sealed():
         return ""
-    return "compiling the search, once for this installation. That takes about 10 s, and counts against no time limit"
+    how_often = (
+        "to be kept for later runs"
+        if cache.cache_folder()
+        else f"each time, until {cache.VARIABLE} names a folder for it"
+    )
+    return f"compiling the search, {how_often}. That takes about 10 s, and counts against no time limit"
 
 
 def _load() -> None:
+    from .compiling import TolerantCache
     from .warm_up import exercise
 
-    if (marker := cache_folder() / _COMPILED).exists():
-        return exercise()
-    with filelock.FileLock(cache_folder() / "lock"):  # One process compiles, and the others then load its work.
+    if exercise.cache_info().currsize:
+        return
+    with nullcontext(True) if cache.is_sealed() else cache.rebuilding() as safe:
+        TolerantCache.in_use = safe
         exercise()
-        marker.touch()
+        if TolerantCache.in_use:
+            cache.seal()
 
 
 ENGINE = Library("engine", _load, _notice)

@@ -1,12 +1,14 @@
 """`exact`, from its cheapest stage to its dearest. Each stage runs only while the gap is open and time is left."""
 
+import math
+import time
 from functools import partial
 
 from ..backends.libraries import CPSAT
 from ..heuristics.comparators import fflpt_size
 from ..models.frontier import frontier
 from ..models.in_helper import with_cpsat
-from ..processes.delegation import delegate
+from ..processes.delegation import Work, delegate
 from ..profiles.bounds import floors, lower_bound
 from ..profiles.levels import Ints
 from ..proofs.writing import Argument
@@ -26,6 +28,7 @@ _LEVEL_WORK = 200
 _ASSIGNED_JOBS = 100
 # The beam search stops this long before the limit, in seconds and as a share, so that its result is not late.
 _BEAM_MARGIN = 0.05
+_LAST_DIGITS = "some batches fit or not only by the sizes' last digits, past the 15th: round the sizes"
 
 
 def exact(run: Run, seed: int = 0, proof: bool = False) -> None:
@@ -43,11 +46,26 @@ def exact(run: Run, seed: int = 0, proof: bool = False) -> None:
         _fill(run, seed)
     if not run.over or (proof and cheap.bound < run.cutoff and not rounding.is_rounded(levels)):
         argument = cheap if proof and not rounding.is_rounded(levels) else None
-        delegate(run, ENGINE, partial(_search, low=low, seed=seed, argument=argument))
-    if not run.over and rounding.is_rounded(levels):
-        run.explain("some batches fit or not only by the sizes' last digits, past the 15th: round the sizes")
-        if instance.n <= _ASSIGNED_JOBS:
-            delegate(run, CPSAT, partial(with_cpsat, seed=seed))
+        _search_despite_a_fault(run, partial(_search, low=low, seed=seed, argument=argument))
+    if not run.over and run.reason == _LAST_DIGITS:
+        _settle_the_last_digits(run, low, seed)
+
+
+def _search_despite_a_fault(run: Run, search: Work) -> None:
+    """If the helper dies or raises, a new one goes on from the best schedule. A second fault ends the run."""
+    delegate(run, ENGINE, search)
+    run.may_restart = False
+    if run.faulted and not run.over:
+        delegate(run, ENGINE, search)
+
+
+def _settle_the_last_digits(run: Run, low: Ints, seed: int) -> None:
+    """The search has solved the instance with its sizes rounded down, but that packing overflows on the true ones."""
+    delegate(run, ENGINE, partial(_search_rounded_up, seed=seed))
+    if not run.over and run.instance.n <= _ASSIGNED_JOBS:
+        delegate(run, CPSAT, partial(with_cpsat, seed=seed))
+    elif not run.over and run.deadline < math.inf:  # It may never close the gap, so it needs a limit.
+        delegate(run, ENGINE, partial(_search_other_packings, low=low, seed=seed))
 
 
 def beam(run: Run, width: int = DEFAULT_WIDTH) -> None:
@@ -74,7 +92,24 @@ def _fill(run: Run, seed: int) -> None:
 def _search(run: Run, low: Ints, seed: int, argument: Argument | None) -> None:
     from .driver import Search
 
-    Search(run, low, seed, argument).solve()
+    if Search(run, low, seed, argument).solve() and not run.closed and rounding.is_rounded(run.levels):
+        run.explain(_LAST_DIGITS)
+
+
+def _search_rounded_up(run: Run, seed: int) -> None:
+    """With half of the time left. The schedules of that instance are valid for the true one, but its bounds are not."""
+    coarse = Run(rounding.restricted(run.levels), time.monotonic() + run.remaining / 2, run.threads)
+    coarse.listener = lambda news: news.batches and run.offer(news.batches)
+    low, _ = _start(coarse)
+    if not coarse.over:
+        _search(coarse, low, seed, None)
+
+
+def _search_other_packings(run: Run, low: Ints, seed: int) -> None:
+    """Each seed may reach another optimum of the rounded instance, and that one may fit or be mended for less."""
+    while not run.over:
+        seed += 1
+        _search(run, low, seed, None)
 
 
 def _beam(run: Run, low: Ints, width: int) -> None:

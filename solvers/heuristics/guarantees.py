@@ -18,9 +18,13 @@ class Guarantee:
     limit: float | None = None
 
     @property
+    def is_the_papers(self) -> bool:
+        return self.source != "repair"
+
+    @property
     def for_any_curve(self) -> bool:
         """The repairs need only weights that never rise. The paper speaks of its own curve."""
-        return self.source == "repair"
+        return not self.is_the_papers
 
     def bound(self, r: float, alpha: float) -> float:
         return self.formula.approximate(r=r, alpha=alpha)

@@ -11,6 +11,8 @@ from .fitting import by_time
 
 # A knapsack's table has a cell for each job and each unit of capacity, and there is a knapsack for each batch.
 _MOST_CELLS = 200_000_000
+# A few items with fine sizes make few loads. If fewer than one in this many can be made, only those get a cell.
+_SPARSE = 4
 
 
 def successive_knapsack(instance: Instance, by_workload: bool = True) -> Packing:
@@ -45,6 +47,8 @@ def successive_knapsack(instance: Instance, by_workload: bool = True) -> Packing
 
 def _knapsack(sizes: list[int], values: list[float], space: int) -> list[int]:
     """The most valuable items that fit. An item is taken only if those before it cannot do as well."""
+    if 2 ** len(sizes) < space // _SPARSE:
+        return _sparse_knapsack(sizes, values, space)
     best, taken = np.zeros(space + 1), np.zeros((len(sizes), space + 1), bool)
     for row, size, value in zip(taken, sizes, values, strict=True):
         with_it = best[:-size] + value
@@ -55,4 +59,23 @@ def _knapsack(sizes: list[int], values: list[float], space: int) -> list[int]:
         if taken[item, space]:
             chosen.append(item)
             space -= sizes[item]
+    return chosen
+
+
+def _sparse_knapsack(sizes: list[int], values: list[float], space: int) -> list[int]:
+    """The same choice, from a table with a column for each load that the items can make."""
+    loads = np.zeros(1, np.int64)
+    for size in sizes:
+        loads = np.union1d(loads, loads[loads + size <= space] + size)
+    best, taken = np.zeros(len(loads)), np.zeros((len(sizes), len(loads)), bool)
+    for row, size, value in zip(taken, sizes, values, strict=True):
+        with_it = best[np.searchsorted(loads, loads - size, side="right") - 1] + value
+        row[:] = (loads >= size) & (with_it > best * (1 + 1e-12))
+        np.copyto(best, with_it, where=row)
+    chosen = []
+    for item in reversed(range(len(sizes))):
+        column = int(np.searchsorted(loads, space, side="right")) - 1
+        if taken[item, column]:
+            chosen.append(item)
+            space = int(loads[column]) - sizes[item]
     return chosen

@@ -23,7 +23,7 @@ from ...instances import Instance
 from ...instances.schedule import Batches
 from ..backends.program import Backend, Program, Request, Values
 from ..profiles.bounds import rounded_down
-from ..result import OPTIMALITY_GAP, LibraryFault
+from ..result import LIBRARY_FAILED, OPTIMALITY_GAP, LibraryFault
 from ..run import Run
 
 MAX_JOBS = 700
@@ -129,7 +129,9 @@ def optimise(run: Run, backend: Backend, grid: int, seed: int) -> None:
         request = Request(run.deadline, run.makespan, consider, model.encode(run.batches), run.threads, seed)
         bound = backend(model.program, request)
         if bound > run.makespan * (1 + OPTIMALITY_GAP):
-            raise LibraryFault(f"the library's bound of {bound:.9g} is above a known schedule, and was set aside")
+            raise LibraryFault(
+                f"{LIBRARY_FAILED}: its bound of {bound:.9g} is above a known schedule, and was set aside"
+            )
         run.prove(bound)
         if run.closed or not overfull:
             return

@@ -18,6 +18,7 @@ from typing import IO, Any, Literal
 
 import psutil
 
+from ..result import PROCESS_ENDED
 from .guard import interpreter, start_guarded
 
 # Numerical libraries would otherwise start a thread for every core.
@@ -91,7 +92,7 @@ class Child:
             self._process.wait(0.5)
         code = self.kill()
         how = f"by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"with exit code {code}"
-        return f"the solver's process ended {how}"
+        return f"{PROCESS_ENDED} {how}"
 
     def _listen(self) -> None:
         assert self._process.stdout

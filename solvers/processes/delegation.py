@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 from ...instances import InputError
 from ..backends.libraries import Library
-from ..result import Declined, LibraryFault, SolverError, Unavailable
+from ..result import LIBRARY_FAILED, Declined, LibraryFault, SolverError, Unavailable
 from ..run import Run, warm_up
 from .child import Child, Message
 
@@ -125,7 +125,7 @@ def _outcome(message: Message) -> Any:
         raise LibraryFault(message.child.obituary())
     if message.kind == "raised":
         ours = isinstance(message.value, Declined | Unavailable | SolverError | InputError | LibraryFault)
-        raise message.value if ours else LibraryFault(f"the solver's library failed: {message.value}")
+        raise message.value if ours else LibraryFault(f"{LIBRARY_FAILED}: {message.value}")
     return message.value
 
 

@@ -14,13 +14,13 @@ import sys
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, Inexact
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 MAX_BYTES, MAX_JOBS, MAX_DIGITS, MAX_FORMULA = 50_000_000, 1_000_000, 80, 200
-MAX_STEPS, MAX_CELLS, MAX_LABELS = 10**9, 2 * 10**7, 10**6
+MAX_STEPS, MAX_CELLS, MAX_LABELS, MAX_SUBSETS = 10**9, 2 * 10**7, 10**6, 10**4
 KEYS = "format_version name capacity M alpha curve sizes times job_names batches lower_bound proof"
 DOWN, UP = Context(25, ROUND_FLOOR), Context(25, ROUND_CEILING)
 WEIGHT_SCALE, TABLE_COLUMNS = 10**60, 1024
@@ -83,10 +83,17 @@ def parse(data: bytes) -> Any:
 
 
 def rising(name: str, x: Interval) -> Interval:
-    """exp, ln and sqrt are correctly rounded to the nearest, so one more step outwards encloses them."""
-    low = getattr(DOWN, name)(x[0])
-    high = low if x[0] == x[1] else getattr(DOWN, name)(x[1])
-    return DOWN.next_minus(low), UP.next_plus(high)
+    """exp, ln and sqrt are correctly rounded to the nearest, so one more step outwards encloses an inexact value."""
+    nearest = Context(DOWN.prec)
+    low = getattr(nearest, name)(x[0])
+    high = low if x[0] == x[1] else getattr(nearest, name)(x[1])
+    if nearest.flags[Inexact]:
+        low, high = DOWN.next_minus(low), UP.next_plus(high)
+    return low if name == "ln" else max(low, Decimal(0)), high
+
+
+def extreme(choose: Callable[..., Decimal], values: list[Interval]) -> Interval:
+    return choose(low for low, _ in values), choose(high for _, high in values)
 
 
 def apply(name: str, x: Interval, y: Interval) -> Interval:
@@ -101,7 +108,7 @@ def apply(name: str, x: Interval, y: Interval) -> Interval:
 
 
 def enclosure(node: ast.expr, text: str, names: dict[str, Decimal]) -> Callable[[Decimal], Interval]:
-    """A function that encloses the formula's value at k."""
+    """A function that encloses the formula's value at k. It works out each part of the formula once."""
     operations = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
     parts = [enclosure(one, text, names) for key in ("left", "right", "operand") if (one := getattr(node, key, None))]
     match node:
@@ -117,7 +124,7 @@ def enclosure(node: ast.expr, text: str, names: dict[str, Decimal]) -> Callable[
         case ast.Call(func=ast.Name(id=name), args=[_, *more] as arguments, keywords=[]):
             parts = [enclosure(one, text, names) for one in arguments]
             if choose := {"max": max, "min": min}.get(name):
-                return lambda k: (choose(part(k)[0] for part in parts), choose(part(k)[1] for part in parts))
+                return lambda k: extreme(choose, [part(k) for part in parts])
             if name in ("exp", "log", "sqrt") and not more:
                 return lambda k: rising("ln" if name == "log" else name, parts[0](k))
     raise Malformed("a curve has only numbers, k, + - * / ^, max, min, exp, log and sqrt")
@@ -137,9 +144,12 @@ def weights_of(document: dict[str, Any], n: int) -> list[Interval]:
     if not isinstance(curve, str):
         factors = [Decimal(factor) for factor in listed(curve, "curve") if number(factor, "a factor")]
         return [(factors[min(k, len(factors) - 1)],) * 2 for k in range(n)]
-    require(len(curve) <= MAX_FORMULA and n * len(curve) <= MAX_CELLS, "the curve is too long to check")
+    require(len(curve) <= MAX_FORMULA, f"the curve is longer than the limit of {MAX_FORMULA} characters")
     text = curve.strip().replace("^", "**")
-    at = enclosure(ast.parse(text, mode="eval").body, text, names)
+    formula = ast.parse(text, mode="eval").body
+    terms = sum(isinstance(part, ast.expr) for part in ast.walk(formula))
+    require(n * terms <= MAX_CELLS, f"the curve's terms times the jobs are over the limit of {MAX_CELLS:,}")
+    at = enclosure(formula, text, names)
     return [at(Decimal(k)) for k in range(1, n + 1)]
 
 
@@ -173,8 +183,12 @@ class Checker:
         self.spend(self.n * len(self.levels))
         self.claim = number(document.get("lower_bound"), "lower_bound", positive=False)
         self.batches = [listed(batch, "a batch") for batch in listed(document.get("batches"), "batches")]
-        self.weights = weights_of(document, self.n)
-        require(all(low > -1e-20 and 0 < high < 1e40 for low, high in self.weights), "the curve is out of range")
+        try:
+            self.weights = weights_of(document, self.n)
+        except (ArithmeticError, SyntaxError, ValueError, IndexError, RecursionError):
+            raise Malformed("the curve has no value at some position") from None
+        for k, (low, high) in enumerate(self.weights, 1):  # A weight that underflows has the lower end 0.
+            require(low >= 0 and 0 < high < 10**40, f"the curve is not shown to be positive and below 1e40 at k = {k}")
 
     def spend(self, steps: int) -> None:
         self.steps_left -= steps
@@ -199,7 +213,7 @@ class Checker:
 
     def set_costs(self) -> None:
         """Steps 1 and 2: lower weights that never rise, and everything in whole multiples of one small amount."""
-        weights = list(accumulate((int(max(low, Decimal(0)).scaleb(60, DOWN)) for low, _ in self.weights), min))
+        weights = list(accumulate((int(low.scaleb(60, DOWN)) for low, _ in self.weights), min))
         self.shorter = [self.n - jobs for jobs in self.by_level(lambda size: 1)]
         if flat := self.proof.get("flat") is True:
             weights, self.shorter = [weights[-1]] * self.n, [self.n] * len(self.levels)
@@ -253,6 +267,7 @@ class Checker:
         worth = [whole(value, "a worth") for value in listed(entry.get("worth"), "worth", len(self.levels))]
         pairs = [listed(row, "a subset with its penalty", 2) for row in listed(entry.get("pairs", []), "pairs")]
         penalties = [(self.subset(subset), whole(penalty, "a penalty")) for subset, penalty in pairs]
+        require(len(penalties) <= MAX_SUBSETS, f"a price list has more than the limit of {MAX_SUBSETS:,} subsets")
         self.knapsack(prices, worth, penalties)
         slopes = [value - after for value, after in zip(worth, [*worth[1:], 0], strict=True)]
         total = sum(map(int.__mul__, prices, self.demand)) + sum(map(int.__mul__, slopes, self.fixed))
@@ -262,12 +277,14 @@ class Checker:
         """Build every batch job by job. A label is (rows with an odd job so far, free space), with its best excess."""
         jobs = [i for i, (_, size) in enumerate(self.types) for _ in range(min(self.demand[i], self.room // size))]
         shift = (self.room // TABLE_COLUMNS).bit_length()
-        self.spend(len(jobs) * ((self.room >> shift) + 1 + len(penalties)))
+        words = 1 + len(penalties) // 1024  # The work on one set of rows, which has a bit for each.
+        self.spend(len(jobs) * ((self.room >> shift) + 1 + words * len(penalties)))
         require(len(jobs) * (self.room >> shift) <= MAX_CELLS, f"a knapsack is over the limit of {MAX_CELLS:,} cells")
         rows: list[list[tuple[int, int]]] = [[] for _ in self.types]
-        for bit, (subset, penalty) in enumerate(penalties):
+        for place, (subset, penalty) in enumerate(penalties):
+            row = 1 << place, penalty
             for kind in subset:
-                rows[kind].append((1 << bit, penalty))
+                rows[kind].append(row)
         # hopes[i][space >> shift] is no less than the last i jobs can add in that space, and ahead[i] has their rows.
         hopes, ahead = [[0] * ((self.room >> shift) + 1)], [0]
         for kind in reversed(jobs):
@@ -278,6 +295,7 @@ class Checker:
         labels: list[tuple[int, int, int]] = []
         for kind, hope, later in zip(jobs, hopes[-2::-1], ahead[-2::-1], strict=True):
             (level, size), own = self.types[kind], sum(bit for bit, _ in rows[kind])
+            self.spend(words * len(labels) * (10 + len(rows[kind])))
             grown = [
                 (odd ^ own, space - size, excess + prices[kind] - sum(paid for bit, paid in rows[kind] if odd & bit))
                 for odd, space, excess in [*labels, (0, self.room, -worth[level])]
@@ -289,7 +307,6 @@ class Checker:
             for label in sorted(hopeful, reverse=True):  # Keep those that beat all with the same rows and more space.
                 if not labels or label[0] != labels[-1][0] or label[2] > labels[-1][2]:
                     labels.append(label)
-            self.spend(10 * len(labels))
             require(len(labels) <= MAX_LABELS, f"a knapsack needs more than the limit of {MAX_LABELS:,} labels")
 
     def pair_limits(self, node: Node, subset: tuple[int, ...]) -> tuple[int, int]:
@@ -322,7 +339,6 @@ class Checker:
         below, above = (least, min(most, value)), (max(least, value + 1), most)
         if kind == "sum":
             return node._replace(total=below), node._replace(total=above)
-        self.spend(len(node.pairs))
         subset = self.subset(what)
         return node._replace(pairs=node.pairs | {subset: below}), node._replace(pairs=node.pairs | {subset: above})
 
@@ -341,6 +357,7 @@ class Checker:
         for place, entry in enumerate(tree):
             require(pending, "the tree has nodes left over", Unproven)
             node, entry = pending.pop(), fields(entry, "a node", "prices split")
+            self.spend(len(node.counts) + sum(len(subset) + 1 for subset in node.pairs))
             ranges = [*zip(node.low, node.high, strict=True), *node.pairs.values()]
             ranges.append((max(node.total[0], sum(node.low)), min(node.total[1], sum(node.high))))
             empty = any(least > most for least, most in ranges)
@@ -368,30 +385,55 @@ def check(data: bytes) -> tuple[Fraction, Fraction]:
     """The proven lower bound, and the schedule's makespan rounded up. Raises Malformed or Unproven."""
     try:
         checker = Checker(parse(data))
-    except (ArithmeticError, SyntaxError, ValueError, IndexError, RecursionError, MemoryError):
-        raise Malformed("the curve has no value at some position") from None
-    makespan = checker.makespan()
-    checker.lower_bound()
+        makespan = checker.makespan()
+        checker.lower_bound()
+    except (MemoryError, RecursionError):
+        raise Malformed("checking it needs more memory than this machine has") from None
     return checker.claim, makespan
 
 
-def verdict(bound: Fraction, makespan: Fraction) -> str:
-    def shown(value: Fraction, digits: int, rounding: str) -> Decimal:
-        return Context(digits, rounding).divide(value.numerator, value.denominator).normalize()
+def shown(value: Fraction, digits: int = 10, rounding: str = ROUND_FLOOR) -> str:
+    return f"{Context(digits, rounding).divide(value.numerator, value.denominator).normalize():f}"
 
-    low, high, gap = shown(bound, 10, ROUND_FLOOR), shown(makespan, 10, ROUND_CEILING), 1 - bound / makespan
-    result = "optimal to within 1e-6" if gap * 10**6 <= 1 else f"within {shown(100 * gap, 3, ROUND_CEILING):f}% of it"
-    return f"No schedule takes less than {low:f}. This one takes at most {high:f}, so it is {result}."
+
+def instance_in(data: bytes) -> str:
+    """Enough about the instance of an accepted proof for a reader to see that it is the one meant."""
+    document = parse(data)
+    sizes, times = (sum(map(Fraction, document[key]), Fraction(0)) for key in ("sizes", "times"))
+    curve = document.get("curve")
+    if curve is None:
+        learning = f"M = {document['M']}, alpha = {document['alpha']}"
+    else:
+        learning = f"curve {curve!r}" if isinstance(curve, str) else f"curve [{', '.join(map(str, curve))[:200]}]"
+    name = f"Instance {document['name'][:200]!r}" if isinstance(document.get("name"), str) else "An unnamed instance"
+    jobs = f"n = {len(document['sizes'])}, total size {shown(sizes)}, total time {shown(times)}"
+    return f"{name}: {jobs}, capacity {document['capacity']}, {learning}."
+
+
+def verdict(bound: Fraction, makespan: Fraction) -> str:
+    if (makespan - bound) * 10**6 <= makespan:
+        result = "so it is optimal to within 1e-6"
+    elif bound > 0:
+        result = f"so it is at most {shown(100 * (makespan / bound - 1), 3, ROUND_CEILING)}% above the optimum"
+    else:
+        result = "and may be any amount above the optimum"
+    longest = shown(makespan, rounding=ROUND_CEILING)
+    return f"No schedule takes less than {shown(bound)}. This one takes at most {longest}, {result}."
 
 
 def main(arguments: list[str]) -> int:
     try:
         require(len(arguments) == 1, "give one proof file")
         with open(arguments[0], "rb") as file:
-            print(verdict(*check(file.read(MAX_BYTES + 1))))
-    except (Malformed, Unproven, OSError) as error:
-        print(f"{'not proven' if isinstance(error, Unproven) else 'error'}: {error}", file=sys.stderr)
-        return 1 if isinstance(error, Unproven) else 2
+            data = file.read(MAX_BYTES + 1)
+        result = verdict(*check(data))
+        print(instance_in(data).encode("ascii", "backslashreplace").decode(), result, sep="\n")
+    except Unproven as error:
+        print(f"not proven: {error}", file=sys.stderr)
+        return 1
+    except Exception as error:  # Whatever else goes wrong says nothing against the proof.
+        print(f"error: {str(error) or type(error).__name__}", file=sys.stderr)
+        return 2
     return 0
 
 

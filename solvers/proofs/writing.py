@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_FLOOR, Context, Decimal
 
 from ...instances import InputError, Instance
@@ -11,7 +11,8 @@ from ...instances.formats import stored
 from ...instances.schedule import Batches
 from ..profiles.bounds import FINEST, Rule, usable_room
 from ..profiles.levels import Levels
-from .checker import MAX_JOBS, MAX_STEPS
+from ..result import PROOF_REFUSED
+from .checker import MAX_JOBS, MAX_STEPS, Malformed, Unproven, check
 
 VERSION = 1
 # A claim stays this share below the search's bound. Rounding the prices may lose a third of that.
@@ -23,11 +24,24 @@ _FLOOR_STEPS = 0.4
 
 @dataclass(frozen=True)
 class Argument:
-    """`bound` is what the floors and the search's `parts` establish in floating point."""
+    """`bound` is what the floors and the search's `parts` establish in floating point.
+
+    `fallback` is a weaker argument, for the case that the checker refuses this one.
+    """
 
     bound: float
     floors: tuple[Rule, ...]
     parts: Mapping[str, object] = field(default_factory=lambda: {"tree": [{}]})
+    fallback: "Argument | None" = None
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The `text` of a file that the checker has accepted, and its `bound`. `refusal` is why it has no better one."""
+
+    text: str = ""
+    bound: float | None = None
+    refusal: str = ""
 
 
 def require_checkable(levels: Levels) -> None:
@@ -49,8 +63,18 @@ def claim(levels: Levels, bound: float) -> float:
     return float(Context(10, ROUND_FLOOR).create_decimal(Decimal(safe)))
 
 
-def document(instance: Instance, batches: Batches, argument: Argument) -> tuple[str, float]:
-    """The text of the file, and the lower bound that it claims."""
+def certify(instance: Instance, batches: Batches, argument: Argument) -> Proof:
+    """Write the argument down, and have it checked. This is the only source of a certified bound."""
+    text = _document(instance, batches, argument)
+    try:
+        return Proof(text, float(check(text.encode())[0]))
+    except (Malformed, Unproven) as error:
+        weaker = certify(instance, batches, argument.fallback) if argument.fallback else Proof()
+        outcome = ", so only the cheap bound is certified" if weaker.text else ""
+        return replace(weaker, refusal=f"{PROOF_REFUSED} by the checker ({error}){outcome}")
+
+
+def _document(instance: Instance, batches: Batches, argument: Argument) -> str:
     levels = Levels(instance)
     proof: dict[str, object] = {"version": VERSION}
     if not levels.learns:
@@ -58,6 +82,5 @@ def document(instance: Instance, batches: Batches, argument: Argument) -> tuple[
     if usable_room(instance) > FINEST:
         proof["grid"] = FINEST
     proof |= {"floors": argument.floors, **argument.parts}
-    bound = claim(levels, argument.bound)
-    head = stored.dumps(instance, batches=batches, lower_bound=bound).removesuffix("}")
-    return f'{head}, "proof": {json.dumps(proof, separators=(",", ":"))}}}\n', bound
+    head = stored.dumps(instance, batches=batches, lower_bound=claim(levels, argument.bound)).removesuffix("}")
+    return f'{head}, "proof": {json.dumps(proof, separators=(",", ":"))}}}\n'

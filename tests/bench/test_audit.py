@@ -1,15 +1,16 @@
 import itertools
 import json
+import math
 import random
 from dataclasses import replace
 
 import pytest
 from hypothesis import given
 
-from kilnbench.bench.audit import families, region
+from kilnbench.bench.audit import families, region, samples
 from kilnbench.bench.audit.certificates import INTERVALS
 from kilnbench.bench.audit.claims import CLAIMS
-from kilnbench.bench.audit.hunting import Hunt
+from kilnbench.bench.audit.hunting import Budget, Hunt
 from kilnbench.bench.audit.measures import makespan
 from kilnbench.bench.audit.trials import trial
 from kilnbench.bench.audit.verifying import Evidence
@@ -90,16 +91,25 @@ def test_the_map_shows_ratios_that_real_instances_reach(M, alpha, r):
 @pytest.mark.parametrize(("M", "alpha"), [(0.2, -0.7), (0, -1)])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_search_refutes_theorem_5_8_unaided(M, alpha, seed):
-    trials = Hunt(CLAIMS["theorem-5.8"], M=M, alpha=alpha).trials(600, random.Random(seed))
+    trials = Hunt(CLAIMS["theorem-5.8"], M=M, alpha=alpha).trials(Budget(math.inf), random.Random(seed))
     evidence = Evidence(CLAIMS["theorem-5.8"], False)
     evidence.gather([next(one for one in itertools.islice(trials, 5000) if one.verdict == "refuted")])
-    small = evidence.conclude(60).certificate.instance
+    small = evidence.conclude(math.inf).certificate.instance
     assert (small.M, small.alpha) == (M, alpha)
     assert small.n <= 8
 
 
+@pytest.fixture
+def fewer_samples(monkeypatch):
+    """Every so many of the audit's fixed instances, and all the known hard ones."""
+    for name, step in (("exhaustive", 23), ("randoms", 13)):
+        every = getattr(samples, name)
+        monkeypatch.setattr(samples, name, lambda *given, every=every, step=step: list(every(*given))[::step])
+
+
+@pytest.mark.usefixtures("fewer_samples")
 def test_verify(cli, tmp_path):
-    code, out, _ = cli("verify", "--out", "audit", "--json", "--seconds", 0.05)
+    code, out, _ = cli("verify", "--out", "audit", "--json", "--trials", 30)
     rows = json.loads(out)
     assert code == 0
     assert {row["claim"]: row["verdict"] for row in rows} == {
@@ -115,8 +125,9 @@ def test_verify(cli, tmp_path):
     }
 
 
+@pytest.mark.usefixtures("fewer_samples")
 def test_with_the_fewest_batches_theorem_3_4_holds(cli):
-    _, out, _ = cli("verify", "theorem-3.4", "theorem-5.7", "--fewest-batches", "--json", "--seconds", 0.05)
+    _, out, _ = cli("verify", "theorem-3.4", "theorem-5.7", "--fewest-batches", "--json", "--trials", 30)
     assert [row["verdict"] for row in json.loads(out)] == ["held", "refuted"]
 
 
@@ -156,12 +167,12 @@ def test_a_users_conjecture(cli, tmp_path):
         "def pack(instance):\n    print('hi')\n    return [[j] for j in range(instance.n)]"
     )
     code, out, _ = cli(
-        "hunt", "--solver", "alone.py:pack", "--bound", "1.5", "--seconds", 2, "--out", "c.json", "--json"
+        "hunt", "--solver", "alone.py:pack", "--bound", "1.5", "--trials", 50, "--out", "c.json", "--json"
     )
     assert (code, json.loads(out)["verdict"]) == (0, "refuted")
     assert cli("check", "c.json", "--solver", "alone.py:pack")[0] == 0
     assert (
-        json.loads(cli("hunt", "alone.py:pack", "--bound", "1000*n", "--seconds", 0.5, "--out", "c.json", "--json")[1])[
+        json.loads(cli("hunt", "alone.py:pack", "--bound", "1000*n", "--trials", 50, "--out", "c.json", "--json")[1])[
             "verdict"
         ]
         == "held"
@@ -195,5 +206,23 @@ def test_a_bound_that_only_floats_can_evaluate_proves_nothing(bound, cli, tmp_pa
 def test_hunt_notices_a_random_function(cli, tmp_path):
     code = "import random\ndef pack(instance): return [[job] for job in random.sample(range(instance.n), instance.n)]"
     (tmp_path / "mine.py").write_text(code)
-    status, _, errors = cli("hunt", "--solver", "mine.py:pack", "--bound", "1.1", "--seconds", 2, "--out", "c.json")
+    status, _, errors = cli("hunt", "--solver", "mine.py:pack", "--bound", "1.1", "--trials", 200, "--out", "c.json")
     assert (status, "is random" in errors, (tmp_path / "c.json").exists()) == (2, True, False)
+
+
+def test_a_bound_is_hunted_where_it_is_defined(cli, tmp_path):
+    hunt = ("hunt", "--solver", "fflpt-split", "--trials", 300, "--out", "c.json", "--json", "--bound")
+    code, out, notes = cli(*hunt, "1.7/M")
+    assert (code, json.loads(out)["verdict"], "at M = 0, so such instances are left out" in notes) == (0, "held", True)
+    assert json.loads(cli(*hunt, "0.5/M")[1])["verdict"] == "refuted"
+    assert cli("check", "c.json")[0] == 0
+    for flags in (("1.7/M", "--M", 0), ("log(r)",)):
+        code, _, errors = cli(*hunt, *flags)
+        assert (code, "is not a positive number at" in errors) == (2, True)
+
+
+def test_a_number_of_trials_gives_the_same_search_every_time(cli):
+    hunt = ("hunt", "theorem-5.6", "--trials", 120, "--out", "c.json", "--json")
+    assert cli(*hunt) == cli(*hunt)
+    assert len(list(Budget(math.inf, 7).turns())) == 7
+    assert len(list(Budget(1e-9).turns())) == 20

@@ -88,6 +88,7 @@ def test_names_stay_text_in_spreadsheets(cli, jobs, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "start"), [("a.svg", b"<?xml"), ("a.pdf", b"%PDF"), ("a.png", b"\x89PNG")])
+@pytest.mark.rendered
 def test_gantt_charts(name, start, cli, jobs, tmp_path):
     assert cli("solve", jobs, *LEARNING, "--gantt", name)[0] == 0
     assert (tmp_path / name).read_bytes().startswith(start)

@@ -21,6 +21,7 @@ def test_equal_jobs_are_counted(cli):
     assert "Tile, Tile" not in out
 
 
+@pytest.mark.rendered
 def test_times_keep_their_form_and_units(cli, tmp_path):
     (tmp_path / "jobs.csv").write_text(JOBS)
     _, out, _ = cli("solve", "jobs.csv", *FLAGS, "--gantt", "plan.svg")

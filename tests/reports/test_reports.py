@@ -1,5 +1,6 @@
 import codecs
 import json
+import re
 import shutil
 import subprocess
 
@@ -8,12 +9,13 @@ import pandas as pd
 import pytest
 
 from kilnbench.bench import run_suite
-from kilnbench.reports.analysis import ratios, runtimes, table3
+from kilnbench.reports.analysis import averages, ratios, runtimes, table3
 from kilnbench.reports.analysis.intervals import interval, with_ratios
 from kilnbench.reports.analysis.paired import confidence_interval
 from kilnbench.reports.folder import derived
+from kilnbench.reports.output.latex import latex
 from kilnbench.reports.output.table import Table
-from support import kilnbench, write_suite
+from support import ORDINARY, kilnbench, write_suite
 
 HOSTILE = "=cmd|</script><img src=x onerror=alert(1)> $\\input{x}_%&#'; DROP TABLE results;--"
 INSTANCES = f"""generator = "paper"
@@ -63,11 +65,11 @@ def test_an_interval_is_rounded_outwards_and_never_shown_as_a_point():
 
 def test_time_outs_count_as_their_limit():
     rows = {"status": ["optimal", "feasible", "crashed", "unavailable"], "seconds": [0.9, 3, 0.1, None]}
-    charged = runtimes.exact_runs(pd.DataFrame(rows).assign(exact=True, time_limit=9.9, late=False, ratio_low=1.0))[
-        "charged"
-    ]
+    charged = runtimes.exact_runs(
+        pd.DataFrame(rows).assign(exact=True, time_limit=9.9, late=False, ratio_low=1.0, **ORDINARY)
+    )["charged"]
     assert charged.tolist() == [0.9, 9.9, 9.9]
-    assert runtimes.shifted_geometric_mean(charged) == pytest.approx(100 ** (1 / 3) - 0.1)
+    assert averages.shifted_geometric_mean(charged) == pytest.approx(100 ** (1 / 3) - 0.1)
 
 
 @pytest.mark.parametrize("size", [400, 4000])
@@ -102,19 +104,33 @@ def test_names_stay_text(folder):
     assert "<img src=x" not in (folder / "report.html").read_text()
     table = Table("t", "T", ["a"], [["[a](b)|<i>\n\\input{x}_%\x1b"]])
     assert r"| \[a\](b)\|\<i\> \\input{x}\_%  |" in table.markdown()
-    assert r"{[}a{]}(b)\textbar{}\textless{}i\textgreater{} \textbackslash{}input\{x\}\_\% " in table.latex()
+    assert r"{[}a{]}(b)\textbar{}\textless{}i\textgreater{} \textbackslash{}input\{x\}\_\% " in latex(table)
     assert "\x1b" not in table.text()
 
 
+AWKWARD = [
+    Table("long", "Long", ["a"], [["Łódź 陶 β"]] * 99),
+    Table("letters", "Dąbrowa", ["Name"], [["".join(map(chr, range(at, at + 32)))] for at in range(160, 600, 32)]),
+    Table(
+        "wide",
+        "W" * 99,
+        ["Class", *(f"anneal heat={n}" for n in range(12))],
+        [["Ω" * 40, *["[1.0001, 1.2345] / 1.5"] * 12]],
+    ),
+    Table("words", "Words", ["W" * 70, "m" * 70, "Reason"], [["M" * 200, "0" * 200, HOSTILE * 3]] * 4, keys=2),
+]
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_the_latex_compiles(folder, tmp_path):
-    tables = [path.read_text() for path in folder.glob("tables/*.tex")] + [
-        Table("t", "Long", ["a"], [["Łódź 陶 β"]] * 99).latex()
-    ]
-    preamble = r"\documentclass{article}\usepackage[T1]{fontenc}\usepackage{booktabs,longtable}\begin{document}"
+@pytest.mark.parametrize("size", ["10pt", "11pt", "12pt"])
+def test_every_latex_table_fits_a_plain_article(size, folder, tmp_path):
+    tables = [*(path.read_text() for path in folder.glob("tables/*.tex")), *map(latex, AWKWARD)]
+    preamble = rf"\documentclass[{size}]{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}"
     (tmp_path / "paper.tex").write_text(preamble + "\n\\clearpage\n".join(tables) + r"\end{document}")
-    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "paper"], cwd=tmp_path, capture_output=True)
-    assert done.returncode == 0, done.stdout.decode(errors="replace")[-2000:]
+    command = ["pdflatex", "-draftmode", "-interaction=nonstopmode", "paper"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True).stdout.decode(errors="replace")
+    assert re.findall(r"^(?:!|Overfull|.*Float too large).*", log, re.MULTILINE) == []
+    assert "paper.log" in log
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")

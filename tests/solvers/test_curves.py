@@ -76,7 +76,7 @@ def test_proofs(tmp_path, seed):
 @settings(max_examples=10)
 def test_the_engine_agrees_with_arcflow_beyond_brute(seed):
     instance = curved(seed, fewest=15, most=22, capacities=(7, 10, 12))
-    ours, theirs = solve(instance), solve(instance, "arcflow", time_limit=2)
+    ours, theirs = solve(instance, time_limit=None), solve(instance, "arcflow", time_limit=2)
     assert ours.status == "optimal"
     assert theirs.lower_bound * (1 - 1e-6) <= ours.makespan <= theirs.makespan * (1 + 1e-6)
 
@@ -130,7 +130,7 @@ def test_only_the_repairs_have_bounds_under_another_curve():
 
 
 def test_hunting_under_a_curve(cli):
-    flags = ("--solver", "fflpt", "--bound", "1.2", "--curve", "max(k^-2, 0.1)", "--seconds", 2)
+    flags = ("--solver", "fflpt", "--bound", "1.2", "--curve", "max(k^-2, 0.1)", "--trials", 300)
     assert cli("hunt", *flags, "--out", "found.json")[0] == 0
     assert cli("check", "found.json")[0] == 0
     assert read("found.json").curve == "max(k^-2, 0.1)"

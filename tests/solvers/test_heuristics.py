@@ -1,10 +1,14 @@
+import random
+import tracemalloc
 from dataclasses import replace
 
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 from kilnbench.instances import Instance, generate
 from kilnbench.solvers import solve
+from kilnbench.solvers.heuristics import knapsack
 from support import close, instances, optimum, reference
 
 
@@ -72,3 +76,19 @@ def test_the_repairs_take_100000_distinct_times():
     instance = generate("pi1", n=100_000, max_time=10_000, M=0, alpha=-0.9, values="real-times")
     assert solve(instance, "fblpt-split").status == "optimal"
     assert solve(instance, "fflpt-split").makespan < solve(instance, "fflpt").makespan
+
+
+@given(st.integers(0, 10**9))
+def test_the_sparse_knapsack_chooses_as_the_full_table_does(seed):
+    rng = random.Random(seed)
+    sizes = [rng.randint(1, 12) for _ in range(rng.randint(4, 9))]
+    values, space = [size * rng.randint(1, 3) for size in sizes], rng.randint(12, 40)
+    assert knapsack._sparse_knapsack(sizes, values, space) == knapsack._knapsack(sizes, values, space)
+
+
+def test_a_few_fine_sizes_need_no_large_table():
+    tracemalloc.start()
+    result = solve(Instance([10.000001, 20.000002, 19.999997], [3, 2, 1], 50), "skp")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (result.makespan, peak < 10**7) == (3, True)

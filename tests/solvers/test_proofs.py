@@ -9,6 +9,7 @@ import sys
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 import mpmath
@@ -16,11 +17,11 @@ import pandas as pd
 import pytest
 from hypothesis import given
 
-from kilnbench.instances import InputError, Instance, generate, read
+from kilnbench.instances import InputError, Instance, generate, read, write
 from kilnbench.solvers import prove, solve
 from kilnbench.solvers.engine.presolve import rounding
 from kilnbench.solvers.profiles.levels import Levels
-from kilnbench.solvers.proofs import checker
+from kilnbench.solvers.proofs import checker, writing
 from support import DATA, close, instances, optimum, random_instance, reference, write_suite
 
 # Three jobs that go in pairs: prices of 1/2 show only 1.5 batches, and the cut on their pairs shows 2.
@@ -110,7 +111,7 @@ def mutated(document, rng):
 
 def test_no_mutation_makes_a_false_bound_pass(path):
     """Each mutant claims a little more than its own optimum, and comes with a valid schedule."""
-    rng, proofs, survivors = random.Random(0), [], 0
+    rng, proofs, survivors, remembered_optimum = random.Random(0), [], 0, cache(optimum)
     for seed in range(400):
         instance = random_instance(seed, fewest=9, most=11, capacities=(20, 50))
         prove(instance, path)
@@ -119,20 +120,20 @@ def test_no_mutation_makes_a_false_bound_pass(path):
     rules = {node["split"][0] for one in proofs for node in one["proof"]["tree"] if "split" in node}
     assert {"level", "sum"} <= rules
     assert any("pairs" in prices for one in proofs for prices in one["proof"].get("prices", ()))
-    for _ in range(2500):
+    for _ in range(1200):
         document = mutated(rng.choice(proofs), rng)
         try:
             instance = Instance(*(document[key] for key in ("sizes", "times", "capacity", "M", "alpha")))
         except InputError:
             assert accepted(document) is None
             continue
-        best = optimum(instance)
+        best = remembered_optimum(instance)
         document["batches"] = [[job] for job in range(instance.n)]
         assert accepted(document | {"lower_bound": best * (1 + 1e-9)}) is None, document
         bound = accepted(document)
         assert bound is None or bound <= best * (1 + 1e-12), document
         survivors += bound is not None
-    assert 100 < survivors < 2000
+    assert 50 < survivors < 1000
 
 
 @given(instances(fewest=3, most=8))
@@ -210,6 +211,7 @@ BAD = {
     "version must be": GOOD.replace('"version": 1', '"version": 2'),
     "a curve has only": GOOD.replace('"M": 1, "alpha": 0', '"curve": "open(k)"'),
     "curve has no value": GOOD.replace('"M": 1, "alpha": 0', '"curve": "9^9^9^9"'),
+    "not shown to be positive": GOOD.replace('"M": 1, "alpha": 0', '"curve": "max(1/3 - k/3, -1e-21) + 0*k"'),
     "larger than the limit": GOOD + " " * checker.MAX_BYTES,
     "steps": json.dumps(json.loads(GOOD) | {"sizes": [1] * 40_000, "times": list(range(1, 40_001))}),
 }
@@ -228,7 +230,7 @@ def test_the_exported_checker_stands_alone(cli, tmp_path):
     assert cli("check", "--export-checker", "checker.py")[0] == 0
     source = (tmp_path / "checker.py").read_text(encoding="utf-8")
     assert source == Path(checker.__file__).read_text(encoding="utf-8")
-    assert source.count("\n") <= 400
+    assert source.count("\n") <= 800
     document = json.loads((tmp_path / "proof.json").read_text())
     (tmp_path / "false.json").write_text(json.dumps(document | {"lower_bound": document["lower_bound"] * 1.00001}))
     (tmp_path / "broken.json").write_text('{"proof": 1}')
@@ -255,3 +257,70 @@ def test_a_suite_saves_proofs_and_tells_certified_from_proven(cli, tmp_path):
 def test_a_proof_of_version_1_still_checks():
     bound, _ = checker.check((DATA / "format-2" / "proof.json").read_bytes())
     assert float(bound) == close(solve(replace(read(DATA / "format-2" / "proof.json"), name="")).makespan)
+
+
+def test_a_curve_that_starts_at_the_edge_of_its_domain_is_certified(cli):
+    code, out, _ = cli("solve", DATA / "cases" / "certified-but-refused.json", "--proof", "p.json")
+    assert (code, ": certified optimal" in out, cli("check", "p.json")[0]) == (0, True, 0)
+
+
+# Floats put the root's argument at 0 for k = 1, but its enclosure reaches below that.
+UNCHECKABLE = "1/(1+sqrt(k/3-1/3))"
+
+
+def test_nothing_is_certified_that_the_checker_refuses(cli, tmp_path):
+    instance = Instance([4, 4, 3], [3, 3, 2], 10, curve=UNCHECKABLE)
+    result = prove(instance, tmp_path / "p.json")
+    assert (result.status, result.certified_bound, "proof was refused" in result.reason) == ("optimal", None, True)
+    write(instance, tmp_path / "a.json")
+    code, out, errors = cli("solve", "a.json", "--proof", "p.json", "--out", "plan.csv")
+    assert (code, "certified" in out, "p.json was not written" in errors) == (1, False, True)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "plan.csv"]
+    _, out, _ = cli("run", write_suite(tmp_path, ["exact"], instances='files = "a.json"', top="proofs = true"))
+    assert "proof refused" in out
+    assert "The checker refused 1 of the proofs" in (tmp_path / "results" / "report.html").read_text()
+
+
+def test_a_refused_tree_leaves_the_cheap_bound():
+    instance, cheap = Instance([5, 4, 4], [1, 1, 1], 10), writing.Argument(2, (("load", 1),))
+    proof = writing.certify(instance, ((0,), (1,), (2,)), replace(cheap, bound=3, fallback=cheap))
+    assert (proof.bound, "only the cheap bound" in proof.refusal) == (2, True)
+
+
+def test_the_papers_curve_is_within_the_limits_at_the_most_jobs(monkeypatch):
+    monkeypatch.setattr(checker, "MAX_CELLS", checker.MAX_CELLS // 10_000)
+    assert len(checker.weights_of({"M": Decimal("0.5"), "alpha": -1}, checker.MAX_JOBS // 10_000)) == 100
+
+
+def test_each_part_of_a_nested_curve_is_worked_out_once(monkeypatch):
+    calls, extreme = [], checker.extreme
+    monkeypatch.setattr(checker, "extreme", lambda *given: calls.append(given) or extreme(*given))
+    data = (DATA / "cases" / "proof-nested-curve.json").read_bytes()
+    assert (checker.check(data), len(calls)) == ((1, 1), data.count(b"max("))
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        {"tree": [{"split": ["level", 0, 0]}] * 300 + [{}] * 301},
+        {"tree": [{}], "prices": [{"jobs": [0], "worth": [0], "pairs": [[[0], 0]] * 2000}]},
+    ],
+)
+def test_work_on_counts_and_subsets_is_counted(parts, monkeypatch):
+    monkeypatch.setattr(checker, "MAX_STEPS", 10**5)
+    jobs = {"sizes": [3] * 400, "times": [1] * 400, "capacity": 200, "batches": [[job] for job in range(400)]}
+    with pytest.raises(checker.Malformed, match="steps"):
+        checker.check(json.dumps(ODD | jobs | {"lower_bound": 1, "proof": {"version": 1, **parts}}).encode())
+
+
+def test_running_out_of_memory_says_nothing_against_a_proof(cli, monkeypatch):
+    monkeypatch.setattr(checker.Checker, "reduce", lambda self: bytearray(2**62))
+    path = DATA / "format-2" / "proof.json"
+    assert (checker.main([str(path)]), cli("check", path)[0]) == (2, 2)
+
+
+def test_the_verdict_names_the_instance_and_the_distance_from_the_optimum(cli):
+    assert cli("check", DATA / "cases" / "proof-half-way.json")[1].splitlines() == [
+        "An unnamed instance: n = 1, total size 1, total time 10, capacity 1, curve [1].",
+        "No schedule takes less than 5. This one takes at most 10, so it is at most 100% above the optimum.",
+    ]

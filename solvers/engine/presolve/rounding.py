@@ -4,8 +4,12 @@ Rounding sizes down relaxes the problem: its bounds hold, but its packings may n
 it: its packings hold, but its bounds say nothing.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
+from ....instances import Instance
 from ...profiles.bounds import rounded_down, usable_room
 from ...profiles.levels import Levels, Packing
 from .reduction import Reduced
@@ -32,12 +36,22 @@ def relaxed(levels: Levels) -> Reduced:
     return Reduced(levels, sizes.tolist(), room)
 
 
+def restricted(levels: Levels) -> Instance:
+    """The instance with its sizes rounded up to the grid of `relaxed`."""
+    sizes, room = _rounded_up(levels.instance, _finest(levels))
+    return replace(levels.instance, sizes=sizes, capacity=room)
+
+
 def for_filling(levels: Levels) -> Reduced:
-    instance = levels.instance
+    return Reduced(levels, *_rounded_up(levels.instance, _FILLING_GRID))
+
+
+def _rounded_up(instance: Instance, finest: int) -> tuple[Sequence[int], int]:
+    """Sizes and capacity on a grid of at most `finest` steps. Every batch that fits on it is a true one."""
     room = usable_room(instance)
-    if room <= _FILLING_GRID:
-        return Reduced(levels, instance.units, room)
-    return Reduced(levels, [-(-size * _FILLING_GRID // room) for size in instance.units], _FILLING_GRID)
+    if room <= finest:
+        return instance.units, room
+    return [-(-size * finest // room) for size in instance.units], finest
 
 
 def mended(levels: Levels, packing: Packing) -> list[list[int]]:

@@ -9,6 +9,8 @@ from ..presolve.reduction import Pattern, Reduced
 
 # The most types that are looked at for one batch.
 _WINDOW = 300
+# A set of loads has a bit for each unit of capacity. Finer sizes are rounded up to this many, so each batch still fits.
+_MOST_LOADS = 2**17
 
 
 def fill(
@@ -21,7 +23,9 @@ def fill(
     suits levels with many jobs. A batch counts as full within `waste` of the capacity: with fine sizes, an exact fit
     would take jobs from too far down the order.
     """
-    sizes, levels, left = problem.size.tolist(), problem.level.tolist(), demand.tolist()
+    room = min(problem.room, _MOST_LOADS)
+    sizes, waste = [-(-size * room // problem.room) for size in problem.size.tolist()], waste * room // problem.room
+    levels, left = problem.level.tolist(), demand.tolist()
     queue = [kind for kind in range(len(left)) if left[kind]]
     if rng:
         noise = rng.random() * 0.6
@@ -30,7 +34,7 @@ def fill(
     patterns: list[Pattern] = []
     while queue:
         leader, window = queue[-1], queue[: -_WINDOW - 1 : -1]
-        members, space = [leader], problem.room - sizes[leader]
+        members, space = [leader], room - sizes[leader]
         left[leader] -= 1
         for _, candidates in groupby(window, levels.__getitem__) if by_level else [(0, window)]:
             space = _fill_from(candidates, space, waste, sizes, left, members)

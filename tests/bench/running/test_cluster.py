@@ -13,6 +13,7 @@ from kilnbench.bench import run_suite
 from kilnbench.bench.running import runner
 from kilnbench.bench.storage.queries import load_findings
 from kilnbench.bench.suites.loading import Overrides, load_suite
+from kilnbench.instances import InputError
 from support import eventually, kilnbench, running, write_suite
 
 distributed = pytest.importorskip("distributed")
@@ -109,3 +110,23 @@ def test_a_scheduler_without_workers_says_so_and_the_logger_is_given_back(tmp_pa
         assert logger.level == level != logging.CRITICAL
     assert ["has no workers" in warning for warning in warnings] == [True]
     assert load_findings(tmp_path / "out").table["makespan"].count() == 3
+
+
+def test_a_cluster_keeps_threads_within_cores(tmp_path, monkeypatch):
+    for name in ("cores", "physical_cores"):
+        monkeypatch.setattr(f"kilnbench.bench.running.cluster.{name}", lambda: 1)
+    shape = {"n_workers": 2, "processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    code = """
+        import os, time
+        def alone(instance):
+            os.mkdir(__file__ + ".busy")  # Fails if another task is running.
+            time.sleep(0.1)
+            os.rmdir(__file__ + ".busy")
+            return [[job] for job in range(instance.n)]
+    """
+    with distributed.LocalCluster(**shape, threads_per_worker=2) as crowded:
+        with pytest.raises(InputError, match="2 threads, but a Dask worker has 1 cores"):
+            run_suite(write_suite(tmp_path, ["fflpt"], top="threads = 2"), scheduler=crowded.scheduler_address)
+        with pytest.warns(UserWarning, match="run 2 threads of solvers on 1 cores"):
+            table = run_suite(write_suite(tmp_path, ["mine.py:alone"], code), scheduler=crowded.scheduler_address)
+    assert table["status"].tolist() == ["feasible"] * 3

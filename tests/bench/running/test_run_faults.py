@@ -1,22 +1,27 @@
 """No result of a run is false, late without a mark, stale or overwritten."""
 
+import itertools
 import json
 import shutil
 import signal
+import sqlite3
 import time
+from contextlib import closing
 
 import pandas as pd
 import psutil
 import pytest
 
 from kilnbench.bench import run_suite
-from kilnbench.bench.running import pauses
+from kilnbench.bench.running import pauses, runner
 from kilnbench.bench.storage.cores import usable_cores
 from kilnbench.bench.storage.queries import load_findings
+from kilnbench.bench.suites.loading import Overrides, load_suite
 from kilnbench.reports.analysis import ratios, runtimes
 from kilnbench.reports.analysis.lateness import is_late
 from kilnbench.reports.analysis.paired import paired
-from support import eventually, kilnbench, started, write_suite
+from kilnbench.solvers.result import LIBRARY_FAILED
+from support import ORDINARY, eventually, kilnbench, started, write_suite
 
 CODE = """
     import multiprocessing, time
@@ -60,7 +65,7 @@ def test_a_late_result_is_marked_and_enters_no_comparison(cli, tmp_path):
 
 def test_a_late_proof_is_no_proof_in_time():
     table = pd.DataFrame({"status": ["optimal", "optimal", "feasible"], "seconds": [0.9, 1.3, 1.3]})
-    table = table.assign(exact=True, time_limit=1.0, found_seconds=0.5, ratio_low=1.0)
+    table = table.assign(exact=True, time_limit=1.0, found_seconds=0.5, ratio_low=1.0, **ORDINARY)
     runs = runtimes.exact_runs(table.assign(late=is_late(table)))
     assert runs[["proven", "charged"]].to_numpy().tolist() == [[True, 0.9], [False, 1], [False, 1]]
 
@@ -159,3 +164,47 @@ def test_cores_count_siblings_once_and_respect_quotas(allowed, files, expected, 
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     assert usable_cores(set(allowed), 2, tmp_path) == expected
+
+
+def test_a_weakened_result_is_shown_left_out_and_tried_again(cli, tmp_path):
+    suite, store = write_suite(tmp_path, ["fflpt", "exact"], instances=ONE), tmp_path / "results" / "results.sqlite"
+    cli("run", suite)
+    with closing(sqlite3.connect(store)) as connection, connection:
+        weaken = "UPDATE results SET status = 'feasible', reason = ? WHERE solver = 'exact'"
+        connection.execute(weaken, (f"{LIBRARY_FAILED}: EOFError",))
+    _, out, _ = cli("report", "results")
+    assert ("weakened" in out, "EOFError" in out, "Exact solvers" in out) == (True, True, False)
+    assert "weakened 1 of the results" in (tmp_path / "results" / "report.html").read_text()
+    assert "1 of 2 results are already stored" in cli("run", suite)[2]
+    findings = load_findings(tmp_path / "results")
+    assert findings.table[["status", "weakened"]].iloc[1].tolist() == ["optimal", False]
+    assert "numba" in findings.machines[0]
+
+
+def test_endless_pauses_are_announced_and_end_in_a_marked_result(cli, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(pauses.Pauses, "count", lambda self, ticks=itertools.count(): next(ticks))  # noqa: B008
+        _, out, notes = cli("run", write_suite(tmp_path, ["fflpt"], instances=ONE))
+    assert ("start again" in notes, "spoilt a task 4 times" in notes, "includes a pause" in out) == (True,) * 3
+    assert load_findings(tmp_path / "results").table["weakened"].tolist() == [True]
+    assert "already stored" not in cli("run", "suite.toml")[2]
+
+
+def test_a_reader_that_holds_back_the_store_is_named(cli, tmp_path):
+    path, warnings = tmp_path / "out" / "results.sqlite", []
+    readers = []
+
+    def start_reading(done):
+        if done == 1:
+            readers.append(sqlite3.connect(path))
+            readers[0].executescript("BEGIN; SELECT * FROM results")
+
+    suite = load_suite(write_suite(tmp_path, ["fflpt"]), Overrides())
+    runner.run(suite, path.parent, on_progress=start_reading, on_warning=warnings.append)
+    assert ["another program is reading" in warnings[0], "kilnbench report" in warnings[1]] == [True, True]
+    readers[0].rollback()
+    cli("report", "out")
+    (tmp_path / "copy").mkdir()
+    shutil.copy(path, tmp_path / "copy")
+    readers[0].close()
+    assert len(load_findings(tmp_path / "copy").table) == 3

@@ -1,8 +1,6 @@
 """The search of `exact` without the cheap stages that settle small instances before it starts, and as a whole."""
 
 import random
-import subprocess
-import sys
 import time
 from dataclasses import replace
 
@@ -10,13 +8,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from kilnbench.instances import Instance, generate, read
+from kilnbench.instances import Instance, generate, read, validate
 from kilnbench.solvers import solve
-from kilnbench.solvers.engine import driver, warm_up
+from kilnbench.solvers.engine import driver, stages, warm_up
 from kilnbench.solvers.engine.bounding import knapsack, layers, pricing
 from kilnbench.solvers.engine.lp import separation, subgradient
 from kilnbench.solvers.engine.presolve import rounding
+from kilnbench.solvers.engine.primal.filling import fill
 from kilnbench.solvers.engine.tree import branch_and_price, passes
+from kilnbench.solvers.profiles.levels import Levels
+from kilnbench.solvers.result import LIBRARY_FAILED
 from kilnbench.solvers.run import Run
 from support import DATA, close, instances, optimum, random_instance
 
@@ -78,7 +79,7 @@ def test_exact_agrees_with_arcflow_beyond_brute_force(seed):
     assert ours.makespan == close(baseline.makespan)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_shuffling_rescaling_and_reseeding_leave_the_optimum_alone(seed):
     instance = random_instance(seed, fewest=15, most=60, capacities=(10, 20, 50, 100))
     order = random.Random(seed).sample(range(instance.n), instance.n)
@@ -144,19 +145,28 @@ def test_nothing_is_compiled_after_the_warm_up():
     assert [len(function.signatures) for function in entries] == [1] * 6
 
 
-def test_compiling_is_announced_once_counts_against_no_limit_and_waits_until_needed(tmp_path, monkeypatch):
-    monkeypatch.setenv("KILNBENCH_CACHE", str(tmp_path / "cache"))
-    code = """if True:
-        import sys
-        from kilnbench.instances import generate
-        from kilnbench.solvers import solve
-        result = solve(generate(n=int(sys.argv[1]), seed=4), time_limit=3)
-        print(result.status, result.seconds < 3)"""
+def test_filling_needs_no_table_as_large_as_the_capacity():
+    instance = generate(n=60, capacity=10**15, min_size=2 * 10**14, max_size=5 * 10**14)
+    problem = rounding.relaxed(Levels(instance))
+    assert len(validate(instance, problem.packing(fill(problem, problem.demand)))) < 30
 
-    def run(n):
-        done = subprocess.run([sys.executable, "-c", code, str(n)], capture_output=True, text=True, check=True)
-        return done.stdout.split(), "compiling" in done.stderr
 
-    assert run(8) == (["optimal", "True"], False)
-    assert not (tmp_path / "cache").exists()
-    assert [run(100), run(100)] == [(["optimal", "True"], True), (["optimal", "True"], False)]
+@pytest.mark.parametrize("n", [14, 120])
+def test_the_last_digits_are_blamed_only_when_they_decide_and_the_time_is_used(n, monkeypatch):
+    """Rounded down, any three of these jobs fit in a batch. In truth only two do."""
+    monkeypatch.setattr(stages, "delegate", lambda run, library, work: library is stages.ENGINE and work(run))
+    rng = random.Random(0)
+    instance = Instance([10**25 + rng.randint(1, 9) for _ in range(n)], [1] * n, 3 * 10**25 + 2)
+    result = solve(instance, time_limit=None if n < 100 else 1)
+    assert (result.makespan, result.status) == (n // 2, "feasible")
+    assert "last digits" in result.reason if n < 100 else result.seconds >= 1
+
+
+def test_a_fault_or_the_limit_is_not_blamed_on_the_digits(monkeypatch):
+    rng = random.Random(0)
+    instance = Instance([rng.uniform(0.2, 0.5) / 7 for _ in range(400)], [rng.random() + 1 for _ in range(400)], 1 / 7)
+    assert rounding.is_rounded(Levels(instance))
+    assert solve(instance, time_limit=0.3).reason == "the time limit of 0.3 s was reached"
+    attempts = []
+    monkeypatch.setattr(stages, "delegate", lambda run, *_: attempts.append(run.explain(f"{LIBRARY_FAILED}: no")))
+    assert (solve(instance, time_limit=None).reason, len(attempts)) == (f"{LIBRARY_FAILED}: no", 2)

@@ -32,7 +32,7 @@ def run_suite(
     import tempfile
     from pathlib import Path
 
-    from ..instances.formats.text import warn
+    from ..instances.files import warn
     from ..reports.folder import for_papers
     from ..reports.saving import publish
     from ..solvers import SolverError

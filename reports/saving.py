@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..instances.formats.text import write_text
+from ..instances.files import write_text
 from . import contents
 from . import folder as files
 from .analysis.findings import FAULTS, Findings

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..instances import InputError
 from ..instances.errors import unknown
-from ..instances.formats.text import about, read_bytes
+from ..instances.files import about, read_bytes
 from . import user_files
 
 

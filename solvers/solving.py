@@ -11,7 +11,7 @@ from typing import Any
 
 from ..instances import InputError, Instance
 from ..instances.errors import shown
-from ..instances.formats.text import check_writable, write_text
+from ..instances.files import check_writable, write_text
 from ..instances.values import positive, whole
 from .processes.delegation import NotLoaded, prepare
 from .profiles.bounds import load_bound

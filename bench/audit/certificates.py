@@ -9,10 +9,10 @@ from mpmath.ctx_iv import MPIntervalContext
 
 from ...instances import InputError, Instance, ScheduleError, validate
 from ...instances.errors import shown
+from ...instances.files import about, read_text, write_text
 from ...instances.formats import stored
-from ...instances.formats.options import ReadOptions
-from ...instances.formats.text import about, read_text, write_text
 from ...instances.formula import Arithmetic
+from ...instances.tables.options import ReadOptions
 from ...solvers import custom, registry
 from ...solvers.profiles.levels import Levels, Packing
 from .claims import CONJECTURE, Claim, conjecture, find_claim

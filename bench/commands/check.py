@@ -3,7 +3,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ...instances import InputError
-from ...instances.formats.text import about, decode, read_bytes, write_text
+from ...instances.files import about, decode, read_bytes, write_text
 from ...reports.output.table import printable
 from ...solvers.proofs import checker
 from ...solvers.result import OPTIMALITY_GAP

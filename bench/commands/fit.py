@@ -3,8 +3,8 @@ from dataclasses import asdict
 from statistics import geometric_mean
 
 from ...instances.estimation import STEEPEST, Fit, fit
+from ...instances.files import about
 from ...instances.formats.log import read_log
-from ...instances.formats.text import about
 from ...reports.output.table import Table
 from .console import Console
 from .jobs import CHARTS, check_target, read_options

@@ -2,8 +2,8 @@ from argparse import Namespace
 from itertools import chain
 
 from ...instances import InputError, generate, write
+from ...instances.files import replacing
 from ...instances.formats.stored import dumps
-from ...instances.formats.text import replacing
 from ...instances.values import whole
 from ...reports.output.table import counted
 from ..suites.sources import MAX_INSTANCES

@@ -5,8 +5,8 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from ...instances import InputError, Instance, ScheduleError, read
-from ...instances.formats.account import Account
-from ...instances.formats.options import ReadOptions
+from ...instances.tables.account import Account
+from ...instances.tables.options import ReadOptions
 from ...solvers import Result, SolverError, custom, registry, solve
 from .console import Console
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ...instances import InputError, Instance
-from ...instances.formats.text import write_text
+from ...instances.files import write_text
 from ...reports.output import exports
 from ...reports.output.table import counted, printable, seconds
 from ...reports.plans import schedules

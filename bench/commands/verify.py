@@ -1,7 +1,7 @@
 import json
 from argparse import Namespace
 
-from ...instances.formats.text import write_text
+from ...instances.files import write_text
 from ..audit import presenting
 from ..audit.claims import CLAIMS, find_claim
 from ..audit.hunting import Budget

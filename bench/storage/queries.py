@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...instances import InputError
-from ...instances.formats.text import replacing
+from ...instances.files import replacing
 from ...reports.analysis.anytime import Trace, primal_integral
 from ...reports.analysis.findings import INSTANCE_COLUMNS, Example, Findings, Focus, is_weakened
 from ...reports.analysis.intervals import contradictions, with_certified, with_ratios

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ...instances import InputError, Instance
 from ...instances.errors import shown, unknown
-from ...instances.formats.options import ReadOptions
 from ...instances.formats.published import KINDS, Known, read_published
+from ...instances.tables.options import ReadOptions
 from .tables import checked, text
 
 _READING = ("sheet", "encoding", "delimiter", "decimal")

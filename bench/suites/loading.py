@@ -10,8 +10,8 @@ from typing import Any
 
 from ...instances import InputError
 from ...instances.errors import shown, unknown
+from ...instances.files import about, decode, read_bytes, warn
 from ...instances.formats.stored import check_version
-from ...instances.formats.text import about, decode, read_bytes, warn
 from ...instances.values import positive, whole
 from ...reports.analysis.findings import INSTANCE_COLUMNS, Focus
 from . import from_python, sources

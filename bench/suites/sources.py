@@ -15,12 +15,12 @@ from typing import Any
 from ...instances import InputError, Instance, generate, read_all
 from ...instances.curves import as_curve, described
 from ...instances.errors import shown
-from ...instances.formats.account import Account
-from ...instances.formats.options import CALLBACKS, MOST_FAULTS, NO_LEARNING, PARAMETERS, Draft, ReadOptions
+from ...instances.files import warn
 from ...instances.formats.published import Figure, Known
-from ...instances.formats.text import warn
 from ...instances.generators import DEFAULT_JOBS
 from ...instances.limits import MAX_JOBS
+from ...instances.tables.account import Account
+from ...instances.tables.options import CALLBACKS, MOST_FAULTS, NO_LEARNING, PARAMETERS, Draft, ReadOptions
 from ...instances.values import whole
 from ...solvers import custom
 from .known import content

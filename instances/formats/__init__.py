@@ -1,1 +1,1 @@
-"""One module for each file format. `reading` chooses among them."""
+"""One module for each format. A table's format only says which columns it wants, and what they make."""

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import InputError, shown
+from ..files import about
 from ..limits import MAX_JOBS, check_job_count
+from ..sheets.cells import to_number
+from ..tables.account import Account
+from ..tables.amounts import is_amount
+from ..tables.body import Sheet, leave_out
+from ..tables.options import Draft, ReadOptions
 from ..values import whole
 from . import joblist
-from .account import Account
-from .amounts import is_amount
-from .body import Sheet, leave_out
-from .cells import to_number
-from .options import Draft, ReadOptions
-from .text import about
 
 Line = tuple[int, list[str]]
 COLUMN_FLAGS = ("size_column", "time_column", "name_column", "quantity_column")

@@ -5,14 +5,14 @@ from typing import Any
 
 from ..errors import InputError, shown
 from ..limits import MAX_JOBS, check_job_count
+from ..sheets.cells import is_number
+from ..tables import amounts, preamble, totals
+from ..tables.account import Account
+from ..tables.body import Body, Sheet, account_for_columns, collect, leave_out, settle_units
+from ..tables.headers import HEADER_ROWS, Header, find_header
+from ..tables.options import PARAMETERS, Draft, ReadOptions
+from ..tables.units import Measured, unit_in_title
 from ..values import whole
-from . import amounts, preamble, totals
-from .account import Account
-from .body import Body, Sheet, account_for_columns, collect, leave_out, settle_units
-from .cells import is_number
-from .headers import HEADER_ROWS, Header, find_header
-from .options import PARAMETERS, Draft, ReadOptions
-from .units import Measured, unit_in_title
 
 _TEXTS = ("name", "curve")
 

@@ -5,14 +5,14 @@ from itertools import chain
 from pathlib import Path
 
 from ..errors import InputError
+from ..files import about
+from ..sheets.cells import is_blank
+from ..tables import amounts, totals
+from ..tables.account import Account, listing
+from ..tables.options import ReadOptions, together
+from ..tables.table import Columns, read_table
+from ..tables.units import Measured, unit_in_title
 from ..values import positive, whole
-from . import amounts, totals
-from .account import Account, listing
-from .cells import is_blank
-from .options import ReadOptions, together
-from .tables import Columns, read_table
-from .text import about
-from .units import Measured, unit_in_title
 
 _TIMES = {"planned": {"planned", "plan", "nominal", "standard"}, "actual": {"actual", "measured", "observed"}}
 _POSITION = {"position": {"position", "batch", "k"}}

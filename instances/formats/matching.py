@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, ScheduleError, shown, suggestion
 from ..instance import Instance
-from .cells import tidy
+from ..sheets.cells import tidy
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError, shown
+from ..files import about
 from ..instance import Instance
+from ..sheets.cells import is_blank, tidy
+from ..tables import amounts, titles
+from ..tables import table as tables
+from ..tables.options import ReadOptions
 from ..values import number, positive
-from . import amounts, tables, titles
-from .cells import is_blank, tidy
-from .options import ReadOptions
-from .text import about
 
 KINDS = OPTIMUM, BEST_KNOWN, LOWER_BOUND = "optimum", "best known", "lower bound"
 _NAMES = {"instance", "name", "file", "filename", "path"}

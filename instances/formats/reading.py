@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, unknown
+from ..files import STANDARD_INPUT, about, decode, read_bytes
 from ..instance import Instance
 from ..limits import MAX_JOBS
-from . import counted, delimited, joblist, stored, trindade, workbook
-from .account import Account
-from .body import Sheet
-from .headers import HEADER_ROWS, names_columns
-from .options import Draft, ReadOptions
-from .text import STANDARD_INPUT, about, decode, read_bytes
+from ..sheets import delimited, workbook
+from ..tables.account import Account
+from ..tables.body import Sheet
+from ..tables.headers import HEADER_ROWS, names_columns
+from ..tables.options import Draft, ReadOptions
+from . import counted, joblist, stored, trindade
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,16 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..files import about, decode, read_bytes, warn
 from ..instance import Instance
 from ..schedule import Batches, makespan, validate
+from ..sheets import delimited, workbook
+from ..sheets.cells import tidy, to_number
+from ..tables.account import Account
+from ..tables.headers import HEADER_ROWS, Row
+from ..tables.options import ReadOptions
 from ..values import whole
-from . import delimited, stored, workbook
-from .account import Account
-from .cells import tidy, to_number
-from .headers import HEADER_ROWS, Row
+from . import stored
 from .matching import Mention, match, measures
-from .options import ReadOptions
-from .text import about, decode, read_bytes, warn
 
 FORMAT_VERSION = 1
 _TITLES = {"batch": "batch", "position": "batch", "job": "job", "name": "job", "job name": "job", "index": "index"}

@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, shown, suggestion
+from ..files import warn, write_text
 from ..instance import Instance
 from ..limits import MAX_NUMBER_LENGTH
+from ..sheets.cells import to_number
 from ..simplest import simplest
+from ..tables import titles
+from ..tables.account import Account
+from ..tables.options import Draft
 from ..values import Number, exact, whole
-from . import titles
-from .account import Account
-from .cells import to_number
-from .options import Draft
-from .text import warn, write_text
 
 # An instance is written as version 1 unless it has a curve or a fraction, which release 0.1.0 would misread.
 FORMAT_VERSION = 2

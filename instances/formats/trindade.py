@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 
 from ..errors import InputError, shown
+from ..files import about, decode, read_bytes
 from ..limits import check_job_count
-from .account import Account
+from ..tables.account import Account
+from ..tables.options import Draft, ReadOptions
 from .counted import plain_number
-from .options import Draft, ReadOptions
-from .text import about, decode, read_bytes
 
 _NAME = re.compile(r"(size|processing)_(.*)", re.IGNORECASE)
 _OPENING = re.compile(r"\s*\d+\s*:")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...instances import InputError
-from ...instances.formats.text import replacing
+from ...instances.files import replacing
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from ...instances.formats.text import write_text
+from ...instances.files import write_text
 from .plot import Plot
 
 

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ...instances.formats.text import replacing
+from ...instances.files import replacing
 from .fonts import covering
 from .table import printable
 

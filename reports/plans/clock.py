@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from ...instances import InputError
 from ...instances.errors import shown
-from ...instances.formats.account import Account
-from ...instances.formats.units import SECONDS_IN
+from ...instances.tables.account import Account
+from ...instances.tables.units import SECONDS_IN
 
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)")
 

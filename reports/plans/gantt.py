@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from ...instances import Instance
-from ...instances.formats.units import SECONDS_IN
 from ...instances.schedule import Batches, Firing, timeline
+from ...instances.tables.units import SECONDS_IN
 from ..output.plot import BLACK, GREY, ORANGE, SKY, Plot, label
 from .clock import Units
 from .schedules import NO_UNITS, job_name

@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from ...instances import Instance
-from ...instances.formats.account import Account
 from ...instances.formats.schedules import FORMAT_VERSION
 from ...instances.schedule import Batches, timeline
+from ...instances.tables.account import Account
 from ...solvers import Result
 from ..output.table import Table, counted, printable
 from .clock import Units

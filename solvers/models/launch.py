@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from ...instances import InputError, Instance
-from ...instances.formats.text import replacing
+from ...instances.files import replacing
 from ..backends.libraries import HIGHS, Library
 from ..heuristics.paper import fflpt
 from ..processes.delegation import Work, call, delegate

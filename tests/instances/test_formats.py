@@ -132,7 +132,7 @@ def test_oversized_files_are_refused_unread(tmp_path, monkeypatch):
     (tmp_path / "long.csv").write_text("size,time\n" + "1,1\n" * 6_000_000)
     with pytest.raises(InputError, match="too many rows"):
         read(tmp_path / "long.csv")
-    monkeypatch.setattr("kilnbench.instances.formats.workbook.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("kilnbench.instances.sheets.workbook.MAX_UNPACKED_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet", "0" * 2000)
     with pytest.raises(InputError, match="unpacks"):

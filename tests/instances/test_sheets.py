@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kilnbench.instances import InputError, Instance, from_dataframe, read, write
-from kilnbench.instances.formats.options import NO_LEARNING
+from kilnbench.instances.tables.options import NO_LEARNING
 from kilnbench.solvers import solve
 from support import DATA, close, kilnbench, optimum
 

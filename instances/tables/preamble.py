@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..errors import InputError, shown
+from ..sheets.cells import is_blank
 from . import titles
 from .account import Account
-from .cells import is_blank
 from .headers import Row, is_value
 from .options import PARAMETERS, ReadOptions
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from ..errors import InputError, shown
-from .headers import HEADER_ROWS, Row
+from ..tables.headers import HEADER_ROWS, Row
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _DECLARED = re.compile(r'"?sep=(.)"?[^\n]*\n', re.IGNORECASE)

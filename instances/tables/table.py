@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError, shown
-from . import delimited, titles, workbook
+from ..files import decode, read_bytes
+from ..sheets import delimited, workbook
+from ..sheets.cells import is_blank
+from . import titles
 from .account import Account
-from .cells import is_blank
 from .headers import HEADER_ROWS, Row
 from .options import ReadOptions
-from .text import decode, read_bytes
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from itertools import compress, pairwise
 
 from ..errors import InputError, shown
 from ..limits import check_job_count
+from ..sheets.cells import Unsaved, is_blank
 from . import titles
 from .account import Account, listing
-from .cells import Unsaved, is_blank
 from .headers import Header, Row, is_value, lacking, rivalry
 from .options import ReadOptions
 from .units import Measured, unit_named, with_unit

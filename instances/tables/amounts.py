@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError, shown
+from ..sheets.cells import decimal_mark, to_number
 from ..values import exact_size
 from .account import Account
-from .cells import decimal_mark, to_number
 from .options import ReadOptions
 from .units import PERCENT, SECONDS_IN, SIZES, Measured, unit_in_title, with_unit
 

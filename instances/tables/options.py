@@ -6,10 +6,10 @@ from itertools import islice
 from typing import Any, Self
 
 from ..errors import InputError, JobError, shown, unknown
+from ..files import warn
 from ..instance import Instance
 from ..values import Number, exact_size, positive
 from .account import Account
-from .text import warn
 from .units import SECONDS_IN
 
 PARAMETERS = ("capacity", "M", "alpha", "curve")

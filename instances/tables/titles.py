@@ -2,7 +2,7 @@
 
 import re
 
-from .cells import tidy
+from ..sheets.cells import tidy
 from .units import unit_named
 
 # A title that is one of these, apart from spaces, case and a unit, is sure. For names, earlier ones are preferred.

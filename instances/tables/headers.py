@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from ..errors import InputError, shown
+from ..sheets.cells import is_blank, is_number
 from . import titles
-from .cells import is_blank, is_number
 from .options import ReadOptions
 from .units import Measured, unit_named, with_unit
 

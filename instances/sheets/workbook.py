@@ -10,11 +10,11 @@ from itertools import islice
 
 from ..errors import InputError, unknown
 from ..limits import MAX_UNPACKED_BYTES
-from .account import Account
-from .body import Sheet
+from ..tables.account import Account
+from ..tables.body import Sheet
+from ..tables.headers import HEADER_ROWS, Row
+from ..tables.options import ReadOptions
 from .cells import Unsaved
-from .headers import HEADER_ROWS, Row
-from .options import ReadOptions
 from .xlsx import Extras, Xlsx, as_shown
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

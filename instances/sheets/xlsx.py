@@ -12,8 +12,8 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from .headers import Row
-from .units import PERCENT, Measured
+from ..tables.headers import Row
+from ..tables.units import PERCENT, Measured
 
 # Text in a number's format: quoted, or escaped letter by letter.
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
-from ..errors import InputError
-from ..limits import MAX_FILE_BYTES
+from .errors import InputError
+from .limits import MAX_FILE_BYTES
 
 STANDARD_INPUT = "-"
 _MARKS = (

@@ -1,0 +1,1 @@
+"""Bytes to rows of cells. Nothing here knows what a column means."""

@@ -1,7 +1,10 @@
 """The two faults that kilnbench reports to its callers."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+MOST_FAULTS = 20
 
 
 class InputError(ValueError):
@@ -45,3 +48,12 @@ def brief(value: object, most: int = 12) -> str:
         return repr(value)
     parts = [brief(part, most) for part in (value if len(value) <= most else value[:3])]
     return f"({', '.join(parts)}{f', ... {len(value):,} in all' * (len(value) > most)})"
+
+
+def together(faults: Iterator[str]) -> InputError:
+    """One error for several faults, so that all can be mended at once."""
+    listed = list(islice(faults, MOST_FAULTS + 1))
+    if len(listed) == 1:
+        return InputError(listed[0])
+    count = f"more than {MOST_FAULTS} values cannot be used, and these are the first" if listed[MOST_FAULTS:] else ""
+    return InputError("\n  ".join([f"{count or f'{len(listed)} values cannot be used'}:", *listed[:MOST_FAULTS]]))

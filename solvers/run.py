@@ -98,6 +98,13 @@ class Run:
             self.packing = packing
         return better
 
+    def rearrange(self, batches: Sequence[Sequence[int]]) -> None:
+        """Take a schedule that is no worse, but tidier."""
+        if batches is not self.batches:
+            schedule = validate(self.instance, batches)
+            if makespan(self.instance, schedule) <= self.makespan:
+                self.batches = schedule
+
     def prove(self, lower_bound: float) -> None:
         if lower_bound > self.lower_bound:
             self.lower_bound = float(lower_bound)

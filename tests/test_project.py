@@ -13,6 +13,8 @@ from support import ROOT
 FOLDERS = ["instances", "solvers", "reports", "bench"]
 ORDER = {
     "": " ".join(FOLDERS),
+    "instances": "errors limits simplest values formula curves files instance schedule generators estimation diagnosis "
+    "sheets tables formats __init__",
     "solvers": "result user_files custom profiles proofs run anytime heuristics backends processes models engine "
     "registry solving __init__",
     "solvers/engine": "cache compiling presolve bounding lp primal tree driver warm_up loading stages __init__",

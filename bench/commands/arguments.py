@@ -32,6 +32,11 @@ def number(text: str) -> int | Decimal:
         ) from None
 
 
+def amount(text: str) -> int | Decimal | str:
+    """A number, or text such as "8 ft" or "1/2" that the file's reader will convert."""
+    return text if re.search(r"\d", text) and not re.fullmatch(r"[-−+\d.,eE]+", text) else number(text)
+
+
 def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="kilnbench",
@@ -74,17 +79,21 @@ def _jobs_file(command: argparse.ArgumentParser) -> None:
     command.add_argument("--start", metavar="TIME", help="show times of day, from 6:30 or '2027-01-04 06:30'")
     command.add_argument("--time-limit", type=number, default=10, metavar="S", help="seconds for the solver (10)")
     add = command.add_argument_group("reading the file (these override it)").add_argument
-    add("--capacity", type=number, metavar="D", help="the kiln's capacity")
+    add("--capacity", type=amount, metavar="D", help="the kiln's capacity, such as 50 or '500 kg'")
     _learning(add)
-    for field in ("size", "time", "name", "quantity"):
-        add(f"--{field}-column", metavar="TITLE", help=f"the {field} column's title, or its number from 1")
-    add("--skip-hidden", action="store_true", help="leave out a worksheet's hidden rows")
+    _columns(add, "size", "time", "name", "quantity")
     add("--instance", metavar="NAME", help="the name or number, if the file holds several")
     _table_file(add)
 
 
+def _columns(add: Callable[..., object], *names: str) -> None:
+    for name in names:
+        add(f"--{name}-column", metavar="TITLE", help=f"the {name} column's title, its number from 1, or none")
+
+
 def _table_file(add: Callable[..., object]) -> None:
     add("--sheet", metavar="NAME", help="the worksheet")
+    add("--skip-hidden", action="store_true", help="leave out a worksheet's hidden rows")
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--delimiter", metavar="CHAR", help="the character between cells, or 'tab'")
     add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
@@ -154,8 +163,11 @@ def _solve(command: argparse.ArgumentParser) -> None:
 def _evaluate(command: argparse.ArgumentParser) -> None:
     _jobs_file(command)
     command.add_argument(
-        "schedule", type=Path, metavar="SCHEDULE", help="JSON, or a table with the columns batch and job"
+        "schedule", type=Path, metavar="SCHEDULE", help="what solve saved or printed, or a table of batches and jobs"
     )
+    add = command.add_argument_group("reading the schedule").add_argument
+    _columns(add, "batch", "job", "count")
+    add("--plan-sheet", metavar="NAME", help="the schedule's worksheet")
 
 
 def _generate(command: argparse.ArgumentParser) -> None:
@@ -234,8 +246,9 @@ def _merge(command: argparse.ArgumentParser) -> None:
 
 
 def _fit(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", type=Path, metavar="LOG", help="a row for each batch, with columns planned and actual")
+    command.add_argument("file", type=Path, metavar="LOG", help="a row for each batch, with the time that it took")
     command.add_argument("--plot", type=Path, metavar="FILE", help="draw the log and the curve as .svg, .pdf or .png")
+    _columns(command.add_argument, "planned", "actual", "position", "date", "crew")
     _table_file(command.add_argument)
 
 

@@ -1,8 +1,11 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from ...instances import evaluate
+from ...instances import Instance, evaluate
 from ...instances.formats.schedules import read_schedule
+from ...instances.schedule import Batches
+from ...instances.tables.account import Account
+from ...instances.tables.options import ReadOptions
 from ...reports.analysis.intervals import interval
 from ...reports.plans.clock import Units
 from ...reports.plans.schedules import batch_table, reading
@@ -14,7 +17,7 @@ from .jobs import read_jobs, solved
 def execute(arguments: Namespace, console: Console) -> int:
     instance, account = read_jobs(arguments, console)
     units = Units.of(account, arguments.start)
-    schedule = read_schedule(arguments.schedule, instance, arguments.encoding, console.note)
+    schedule, plan_account = _read_plan(arguments, instance, console)
     makespan, result = evaluate(instance, schedule), solved(instance, "exact", arguments.time_limit)
     best = min(result.makespan, makespan)
     low, high = makespan / best, makespan / min(result.lower_bound, best)
@@ -27,8 +30,21 @@ def execute(arguments: Namespace, console: Console) -> int:
         f"{rival}, so its ratio is {interval(low, high)}."
     )
     facts = {"makespan": makespan, "best_makespan": best, "lower_bound": result.lower_bound}
+    opening = f"{reading(str(account))}\n{reading('the plan: ' + plan_account.told('batch', 'batches'))}"
     console.show(
-        lambda: f"{reading(account)}\n\n{batch_table(instance, schedule, units).text()}\n\n{verdict}",
+        lambda: f"{opening}\n\n{batch_table(instance, schedule, units).text()}\n\n{verdict}",
         lambda: facts | {"ratio_low": low, "ratio_high": high, "batches": schedule, "read": asdict(account)},
     )
     return 0
+
+
+def _read_plan(arguments: Namespace, instance: Instance, console: Console) -> tuple[Batches, Account]:
+    """--encoding is for both files, so the plan's reader does not call it unused."""
+
+    def note(text: str) -> None:
+        if not text.startswith("--encoding had no effect"):
+            console.note(f"{arguments.schedule.name}: {text}")
+
+    options = ReadOptions(sheet=arguments.plan_sheet, encoding=arguments.encoding, on_note=note)
+    columns = {"batch": arguments.batch_column, "job": arguments.job_column, "quantity": arguments.count_column}
+    return read_schedule(arguments.schedule, instance, options, columns)

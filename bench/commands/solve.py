@@ -51,7 +51,7 @@ def execute(arguments: Namespace, console: Console) -> int:
         console.show(
             lambda: "\n\n".join(
                 [
-                    schedules.reading(account),
+                    schedules.reading(str(account)),
                     schedules.batch_table(instance, result.batches, units, most).text(),
                     _summary(result, papers, units, arguments.solver),
                 ]
@@ -68,7 +68,8 @@ def _save(path: Path, instance: Instance, result: Result, document: object, unit
         case ".json":
             write_text(path, json.dumps(document) + "\n")
         case ".xlsx":
-            exports.write_xlsx(path, *schedules.job_rows(instance, result.batches, units))
+            sheets = {"Schedule": schedules.job_rows, "Batches": schedules.batch_rows}
+            exports.write_xlsx(path, {title: rows(instance, result.batches, units) for title, rows in sheets.items()})
         case _:
             # Excel needs the byte-order mark to show anything but ASCII.
             encoding = "utf-8" if "".join(instance.job_names or ()).isascii() else "utf-8-sig"

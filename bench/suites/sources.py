@@ -14,13 +14,14 @@ from typing import Any
 
 from ...instances import InputError, Instance, generate, read_all
 from ...instances.curves import as_curve, described
-from ...instances.errors import shown
+from ...instances.errors import MOST_FAULTS, shown
 from ...instances.files import warn
+from ...instances.formats.draft import NO_LEARNING, PARAMETERS, Draft
 from ...instances.formats.published import Figure, Known
 from ...instances.generators import DEFAULT_JOBS
 from ...instances.limits import MAX_JOBS
 from ...instances.tables.account import Account
-from ...instances.tables.options import CALLBACKS, MOST_FAULTS, NO_LEARNING, PARAMETERS, Draft, ReadOptions
+from ...instances.tables.options import CALLBACKS, ReadOptions
 from ...instances.values import whole
 from ...solvers import custom
 from .known import content
@@ -142,7 +143,7 @@ def from_files(table: Mapping[str, Any], folder: Path, on_note: Callable[[str], 
     varied = {key: _values(table, key) for key in PARAMETERS if key in table}
     _check_size({"files": list(paths), **varied})
     options = {key: table[key] for key in _FILE_KEYS[1:] if key in table}
-    ReadOptions.of(options)
+    ReadOptions.of(options | {key: values[0] for key, values in varied.items()})
     found: list[Made] = []
     for path in paths:
         try:

@@ -8,24 +8,30 @@ from ..errors import InputError, shown
 from ..files import about
 from ..limits import MAX_JOBS, check_job_count
 from ..sheets.cells import to_number
+from ..sheets.sheet import Sheet
 from ..tables.account import Account
 from ..tables.amounts import is_amount
-from ..tables.body import Sheet, leave_out
-from ..tables.options import Draft, ReadOptions
+from ..tables.body import leave_out
+from ..tables.options import ReadOptions
+from ..tables.wanted import NONE
 from ..values import whole
 from . import joblist
+from .draft import Draft
+from .joblist import COLUMN_OPTIONS
 
 Line = tuple[int, list[str]]
-COLUMN_FLAGS = ("size_column", "time_column", "name_column", "quantity_column")
 _COMMENT = re.compile(r"(#|%|//)[^\n]*")
 _OPENING = re.compile(r"(?:\s|(?:#|%|//)[^\n]*\n)*+\d+(?P<capacity>[ \t]+[\d.]+)?[ \t\xa0]*(?:#[^\n]*)?\n")
+_BY_NUMBER = re.compile(rf"\d+|{NONE}")
 # Demands that average this share of the capacity may well be sizes.
 _SIZE_LIKE = 0.1
 
 
-def matches(text: str) -> bool:
+def matches(text: str, only_numbers: bool) -> bool:
     """A count on a line of its own, or a count and a capacity that are followed by that many lines."""
     opening = _OPENING.match(text)
+    if opening and only_numbers and re.search(r"[^\d\s.]", text):
+        return False
     if opening and opening["capacity"]:
         lines = [words for _, words in _lines(text) if is_amount(plain_number(words[0]))]
         return lines[0][0] == str(len(lines) - 1)
@@ -47,11 +53,11 @@ def drafts(text: str, options: ReadOptions, suffix: str) -> list[Draft]:
         options.on_note(f"line {lines[0][0]} was taken for the number of jobs and the capacity")
         return [_columns(lines[1:], count, lines[0][1][1], options, account, needs_flags=True)]
     if suffix == ".vbp" or (count == 1 and lines[2][1] == [str(len(lines) - 3)] and len(lines) > 3):
-        options.note_unused("a .vbp file", *COLUMN_FLAGS)
+        options.note_unused("a .vbp file", *COLUMN_OPTIONS)
         return [_vbp(count, lines)]
     named = isinstance(to_number(lines[1][1][0]), str) and len(lines[2][1]) > 1
     if named or (len(lines[2][1]) == 3 and len(lines[-1][1]) == 1):
-        options.note_unused("OR-Library's layout", *COLUMN_FLAGS)
+        options.note_unused("OR-Library's layout", *COLUMN_OPTIONS)
         return _or_library(count, lines)
     if len(lines[1][1]) != 1:
         raise InputError(f"line {lines[1][0]}: expected the capacity alone, not {shown(' '.join(lines[1][1]))}")
@@ -72,14 +78,17 @@ def _columns(
 ) -> Draft:
     """As the column flags say. Without them, one column is bin packing and two are cutting stock."""
     width = len(lines[0][1])
-    if any(getattr(options, flag) is not None for flag in COLUMN_FLAGS) or (needs_flags and width > 1):
-        if not all(str(getattr(options, flag) or 1).isdigit() for flag in COLUMN_FLAGS) or not options.size_column:
+    if any(getattr(options, flag) is not None for flag in COLUMN_OPTIONS) or (needs_flags and width > 1):
+        if (
+            not all(_BY_NUMBER.fullmatch(str(getattr(options, flag) or 1)) for flag in COLUMN_OPTIONS)
+            or not options.size_column
+        ):
             raise InputError(f"the {width} columns have no titles: give --size-column and --time-column by number")
         _check_count(lines, count, width)
         words = dict(lines)
-        sheet = Sheet(words.get(number, []) for number in range(1, lines[-1][0] + 1))
-        draft = joblist.draft(sheet, replace(options, decimal=options.decimal or "."), account)
-        return replace(draft, values=draft.values | {"capacity": plain_number(capacity)})
+        sheet = Sheet((words.get(n, []) for n in range(1, lines[-1][0] + 1)), account.layout, left_out=account.left_out)
+        draft = joblist.draft(sheet, replace(options, decimal=options.decimal or "."))
+        return replace(draft, values=draft.values | {"capacity": draft.values["capacity"] or plain_number(capacity)})
     draft = _jobs(
         lines, count, capacity, width, replace(account, layout="bin packing" if width == 1 else "cutting stock")
     )

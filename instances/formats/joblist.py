@@ -1,116 +1,176 @@
-"""A table with a row for each job, from any source. `draft` is the whole pipeline."""
+"""A table with a row for each job."""
 
-from itertools import chain, compress, islice
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..errors import InputError, shown
 from ..limits import MAX_JOBS, check_job_count
-from ..sheets.cells import is_number
-from ..tables import amounts, preamble, totals
-from ..tables.account import Account
-from ..tables.body import Body, Sheet, account_for_columns, collect, leave_out, settle_units
-from ..tables.headers import HEADER_ROWS, Header, find_header
-from ..tables.options import PARAMETERS, Draft, ReadOptions
-from ..tables.units import Measured, unit_in_title
+from ..sheets.cells import Measured, is_blank
+from ..sheets.sheet import Sheet
+from ..tables import amounts, titles
+from ..tables.body import leave_out
+from ..tables.headers import lacking, rivalry
+from ..tables.options import ReadOptions
+from ..tables.table import Table, drop_totals, read_table
+from ..tables.units import SIZES
+from ..tables.unused import Unused
+from ..tables.wanted import Column, Wanted
 from ..values import whole
+from .draft import PARAMETERS, Draft
 
-_TEXTS = ("name", "curve")
+_DOUBTS = "total sum start end finish date per max maximum stock done fired shipped kiln oven"
+_NAMES = "name jobname job jobs jobid jobno jobnumber id item itemname product order label"
+# These name the jobs only in a list whose size or time had to be guessed: any other list keeps its jobs unnamed.
+_WEAK_NAMES = ("part", "article", "piece", "description")
+_DIMENSIONS = {"length", "len", "cut", "width", "height", "depth", "thickness", "diameter"}
+JOB_LIST = Wanted(
+    "job",
+    (
+        Column(
+            "quantity",
+            "count",
+            "quantity qty count demand copies pieces pcs",
+            "quantity quantities qty demand copies pieces pcs units menge anzahl stück quantité cantidad",
+            _DOUBTS,
+            pattern=r"(no|nr|num|number|#)\W*of\b",
+            flag="--quantity-column",
+        ),
+        Column(
+            "time",
+            "time",
+            "time times jobtime processingtime processingtimes proctime processtime firingtime duration pj tj p t",
+            "time duration hours hrs minutes mins seconds",
+            _DOUBTS,
+            flag="--time-column",
+        ),
+        Column(
+            "size",
+            "size",
+            "size sizes jobsize weight weights volume sj s wj",
+            "size weight volume length mass area width",
+            _DOUBTS,
+            flag="--size-column",
+        ),
+        Column("name", "text", _NAMES, prefers=True, flag="--name-column"),
+        Column("capacity", "size", "capacity kilncapacity ovencapacity machinecapacity"),
+        Column("M", "number", "m"),
+        Column("alpha", "number", "alpha α"),
+        Column("curve", "text", "learningcurve"),
+        Column("unit", "text", "unit units uom timeunit sizeunit"),
+    ),
+    needed=(("size", "time"), ("size",)),
+    telling=("size", "time"),
+    measures=("size", "time"),
+    key="name",
+    parameters=PARAMETERS,
+    stand_ins={"name": _WEAK_NAMES},
+)
+COLUMN_OPTIONS = ("size_column", "time_column", "name_column", "quantity_column")
 
 
-def draft(sheet: Sheet, options: ReadOptions, account: Account) -> Draft:
-    rows = iter(sheet.rows)
-    top = list(islice(rows, HEADER_ROWS))
-    header = find_header(top, options)
-    above = preamble.parameters(top[: header.top], options, account)
-    body = collect(chain(top[header.body :], rows), sheet, header, options, account)
-    _drop_labelled_totals(body, options, account)
-    if not body.lines:
-        raise InputError("there are no jobs below the header")
-    header = settle_units(body, header)
-    account_for_columns(body, header, options, account)
-    values, given = _numbers(body, header, above, sheet.delimiter, options, account)
-    kept = totals.jobs_among(body, values, options, account)
-    body.keep(kept)
-    values = {name: list(compress(column, kept)) for name, column in values.items()}
-    return _jobs(body, values, given, options, account)
+def wanted(options: ReadOptions) -> Wanted:
+    return JOB_LIST.choosing({key.removesuffix("_column"): getattr(options, key) for key in COLUMN_OPTIONS})
 
 
-def _drop_labelled_totals(body: Body, options: ReadOptions, account: Account) -> None:
-    """These go first, because their cells need not be like the jobs'."""
-    kept = [not (label and totals.is_plain_total(label)) for label in body.labels]
-    if not all(kept):
-        rows = [
-            f"row {line} ({shown(label)})"
-            for line, label, job in zip(body.lines, body.labels, kept, strict=True)
-            if not job
-        ]
-        leave_out(rows, "a total is no job", options, account)
-        body.keep(kept)
-
-
-def _numbers(
-    body: Body,
-    header: Header,
-    above: dict[str, tuple[str, object]],
-    delimiter: str | None,
-    options: ReadOptions,
-    account: Account,
-) -> tuple[dict[str, list[Any]], dict[str, Any]]:
-    """The sizes, times and quantities by row, and the parameters."""
-    text = {name: header.text(column) for name, column in header.columns.items()}
-    cells = {name: amounts.lexed(own, name, text[name]) for name, own in body.cells.items() if name not in _TEXTS}
-    loose = {name: amounts.lexed([_with_its_unit(name, *found)], name, "")[0] for name, found in above.items()}
-    mark = amounts.choose_mark(chain(*cells.values(), loose.values()), delimiter, options)
-    values: dict[str, list[Any]] = {name: [] for name in cells}
-    for name, parsed in values.items():
-        try:
-            for cell in cells[name]:
-                parsed.append(amounts.parsed(cell, mark))
-        except InputError as error:
-            raise InputError(f"row {body.lines[len(parsed)]}, {account.columns[name]}: {error}") from None
-    values |= {"curve": [cell or None for cell in body.cells["curve"]]} if "curve" in body.cells else {}
-    given = {name: above[name][1] if name == "curve" else amounts.parsed(cell, mark) for name, cell in loose.items()}
-    for name in PARAMETERS:
-        for line, value in zip(body.lines, values.pop(name, ()), strict=False):
-            if value is not None and given.setdefault(name, value) != value and getattr(options, name) is None:
-                raise InputError(
-                    f"row {line}, {account.columns[name]}: {shown(value)} differs from the rows above: use --{name}"
-                )
-    capacity = given.pop("capacity", None) if options.capacity is None else options.capacity
-    given = {name: amounts.plain(value) for name, value in given.items()}
-    values["size"], given["capacity"] = amounts.sizes(values["size"], text["size"], capacity, options, account)
+def draft(sheet: Sheet, options: ReadOptions) -> Draft:
+    columns = wanted(options)
+    table = read_table(sheet, columns, options)
+    given = _parameters(table, options)
+    table.body.cells = {name: cells for name, cells in table.body.cells.items() if name == "name"}  # To save memory.
+    values, account = table.values, table.account
+    values["size"], given["capacity"] = amounts.sizes(
+        values["size"], table.title("size"), given["capacity"], options, account
+    )
+    _note_unused(table, columns, options)
     if "time" in values:
-        values["time"] = amounts.times(values["time"], text["time"], body.lines, options, account)
-    return {"time": [1] * len(body.lines)} | values, given
+        place = partial(table.place, "time")
+        values["time"] = amounts.times(values["time"], table.title("time"), place, options, account)
+    drop_totals(table, columns, options)
+    return _jobs(table, given, options)
 
 
-def _with_its_unit(name: str, label: str, cell: object) -> object:
-    unit = unit_in_title(label, "size") if name == "capacity" and is_number(cell) else None
-    return Measured(((cell, unit),), f"{cell} {unit}") if unit else cell
+def _parameters(table: Table, options: ReadOptions) -> dict[str, Any]:
+    """From above the header, or from a column with one value for the whole list."""
+    given = dict(table.above)
+    for name in PARAMETERS:
+        for index, value in enumerate(table.values.pop(name, ())):
+            if not is_blank(value) and given.setdefault(name, value) != value and getattr(options, name) is None:
+                raise InputError(
+                    f"{table.place(name, index)}: {shown(value)} differs from the rows above: use --{name}"
+                )
+    capacity = given.get("capacity") if options.capacity is None else options.capacity
+    return {name: amounts.plain(value) for name, value in given.items()} | {"capacity": capacity}
 
 
-def _jobs(
-    body: Body, values: dict[str, list[Any]], given: dict[str, Any], options: ReadOptions, account: Account
-) -> Draft:
+def _note_unused(table: Table, columns: Wanted, options: ReadOptions) -> None:
+    timeless = "time" not in table.values and "time" not in columns.chosen
+    texts = [column for column in table.unused if not column.has_numbers]
+    # Without a column of names, the first text that tells the rows apart is taken to name them.
+    names = texts[0] if texts and texts[0].is_distinct and "name" not in table.values else None
+    for column in table.unused:
+        likely = columns.sure(column.title) or columns.hinted(column.title)
+        role = likely if likely in ("size", "time") else "time" if timeless else "quantity"
+        if lacked := titles.constraint(column.title):
+            options.on_note(f"{column.place} is not taken into account: the model has no {lacked}")
+        elif likely == "name" or titles.key(column.title) in _WEAK_NAMES or _names_the_rows(column, names, table):
+            continue
+        elif timeless and column.has_amounts and not _is_cut_list(table, options):
+            error = lacking(["time"], table.header.titles, columns)
+            raise InputError(f"{error}, or --time-column none for a cut list")
+        elif likely == "time" and column.has_numbers and _may_be_time_of_day(table, options):
+            rivals = sorted([table.header.columns["time"], column.index])
+            raise rivalry(table.header.body, table.header.titles, rivals, "time", columns)
+        elif likely == "unit":
+            options.on_note(f"{column.place} was not used")
+        elif note := column.note(
+            f"if it is the {role}, name it with --{role}-column", "every row is a job, and any jobs may share a batch"
+        ):
+            options.on_note(note)
+    if timeless and options.quantity_column is None:
+        options.on_note("there is no time column, so all times are taken as 1")
+
+
+def _names_the_rows(column: Unused, names: Unused | None, table: Table) -> bool:
+    return column is names and column.index < table.header.columns["size"]
+
+
+def _is_cut_list(table: Table, options: ReadOptions) -> bool:
+    """Its sizes are lengths, or stand beside other dimensions, or the user has named them and no times."""
+    is_length = SIZES.get(table.account.size_unit, [""])[0] == "length"
+    has_dimensions = any(titles.parts(title) & _DIMENSIONS for title in table.header.titles)
+    return is_length or has_dimensions or options.size_column is not None
+
+
+def _may_be_time_of_day(table: Table, options: ReadOptions) -> bool:
+    vague = "time" in table.values and options.time_column is None and titles.words(table.title("time")) == ["time"]
+    return vague and all(isinstance(value, Measured) and value.clock for value in table.values["time"])
+
+
+def _jobs(table: Table, given: dict[str, Any], options: ReadOptions) -> Draft:
     """Each row as many times as its quantity says."""
-
-    def place(name: str, index: int) -> str:
-        return f"row {body.lines[index]}, {account.columns.get(name, 'its time')}"
-
-    counts, faults = [1] * len(body.lines), []
+    values, rows = table.values, len(table.lines)
+    counts, faults = [1] * rows, []
     for index, value in enumerate(values.get("quantity", ())):
         try:
-            counts[index] = whole(amounts.plain(value), "quantity", least=0, most=MAX_JOBS)
+            usual = type(value) is int and 0 <= value <= MAX_JOBS
+            counts[index] = value if usual else whole(amounts.plain(value), "quantity", least=0, most=MAX_JOBS)
         except InputError as error:
-            faults.append(f"{place('quantity', index)}: {error}")
+            faults.append(f"{table.place('quantity', index)}: {error}")
     check_job_count(sum(counts))
-    unwanted = [f"row {line}" for line, count in zip(body.lines, counts, strict=True) if not count]
-    leave_out(unwanted, "the quantity is 0", options, account)
-    account.rows = len(counts) - len(unwanted)
+    unwanted = [f"row {line}" for line, count in zip(table.lines, counts, strict=True) if not count]
+    leave_out(unwanted, "the quantity is 0", options, table.account)
+    table.account.rows = rows - len(unwanted)
     sources = [index for index, count in enumerate(counts) for _ in range(count)]
-    found = given | {f"{name}s": [values[name][index] for index in sources] for name in ("size", "time")}
-    if "name" in body.cells:
-        cells = zip(body.cells["name"], body.lines, strict=True)
-        names = [("" if cell is None else str(cell).strip()) or f"row {line}" for cell, line in cells]
-        found["job_names"] = [names[index] for index in sources]
-    return Draft(found, account, lambda name, job: place(name, sources[job]), faults)
+
+    def repeated(column: Sequence[object]) -> list[object]:
+        return [column[index] for index in sources]
+
+    found = given | {"sizes": repeated(values["size"]), "times": repeated(values.get("time") or [1] * rows)}
+    if "name" in values:
+        cells = zip(values["name"], table.lines, strict=True)
+        found["job_names"] = repeated([("" if cell is None else str(cell).strip()) or f"row {n}" for cell, n in cells])
+    # Only the places are kept for later, and not the cells.
+    places = replace(table, body=replace(table.body, labels=[], cells={}), values={})
+    return Draft(found, table.account, lambda name, job: places.place(name, sources[job]), faults)

@@ -48,6 +48,12 @@ def match(mentions: Sequence[Mention], instance: Instance, on_note: Callable[[st
     return jobs
 
 
+def known_names(instance: Instance) -> Callable[[str], bool]:
+    """A test for whether a text names a job."""
+    names = {_letters(_plain(name)) for name in set(instance.job_names or map(str, range(instance.n)))}
+    return lambda text: _letters(_plain(text)) in names
+
+
 def _by_content(mentions: Sequence[Mention], instance: Instance, current: Sequence[Hashable]) -> list[object] | None:
     """The jobs, if the plan describes exactly those of the list, in whatever order."""
     names = instance.job_names if all(one.label is not None for one in mentions) else None
@@ -104,5 +110,5 @@ def _plain(cell: object) -> str:
 
 
 def _letters(name: str) -> str:
-    """A name without its blanks and invisible characters, which a file format may have changed."""
-    return "".join(char for char in name if char.isprintable() and char != " ")
+    """A name without its case, its blanks and its invisible characters, which a person or a program may change."""
+    return "".join(char for char in name.casefold() if char.isprintable() and char != " ")

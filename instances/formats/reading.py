@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError, unknown
 from ..files import STANDARD_INPUT, about, decode, read_bytes
 from ..instance import Instance
-from ..limits import MAX_JOBS
-from ..sheets import delimited, workbook
+from ..sheets import workbook
+from ..sheets.sheet import Sheet
 from ..tables.account import Account
-from ..tables.body import Sheet
-from ..tables.headers import HEADER_ROWS, names_columns
-from ..tables.options import Draft, ReadOptions
+from ..tables.options import ReadOptions
+from ..tables.table import open_sheet, text_sheet
 from . import counted, joblist, stored, trindade
+from .draft import Draft
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,7 +66,7 @@ def from_dataframe(frame: "pd.DataFrame", *, name: str = "", **options: Any) -> 
     columns = (_cells(column) for _, column in frame.items())
     rows = chain([tuple(map(str, frame.columns))], zip(*columns, strict=True))
     settings.note_unused("a DataFrame", "sheet", "skip_hidden", "encoding", "delimiter")
-    return joblist.draft(Sheet(rows), settings, Account("a DataFrame")).finish(settings, name)
+    return joblist.draft(Sheet(rows, "a DataFrame"), settings).finish(settings, name)
 
 
 def _cells(column: "pd.Series[Any]") -> list[object]:
@@ -75,27 +75,20 @@ def _cells(column: "pd.Series[Any]") -> list[object]:
 
 
 def _drafts(path: Path, options: ReadOptions) -> list[Draft]:
-    data = read_bytes(path)
+    data, wanted = read_bytes(path), joblist.wanted(options)
     if workbook.is_workbook(data):
-        options.note_unused("a workbook", "encoding", "delimiter")
-        sheet = workbook.sheet(data, options, lambda top: names_columns(top, options), account := Account("a workbook"))
-        return [joblist.draft(sheet, options, account)]
+        return [joblist.draft(open_sheet(data, wanted, options), options)]
     options.note_unused("a text file", "sheet", "skip_hidden")
-    text = decode(data, options.encoding, options.on_note)
-    suffix = path.suffix.casefold()
-    tabular = suffix in (".csv", ".tsv")
-    if suffix in (".json", ".jsonl") or (not tabular and text.lstrip()[0] in "{["):
-        options.note_unused("JSON", *counted.COLUMN_FLAGS, "delimiter", "decimal")
+    text, suffix = decode(data, options.encoding, options.on_note), path.suffix.casefold()
+    del data
+    if stored.matches(text, suffix):
+        options.note_unused("JSON", *joblist.COLUMN_OPTIONS, "delimiter", "decimal")
         return stored.drafts(text, options.on_note)
     if trindade.matches(path, text):
-        options.note_unused("a pair of Trindade's files", *counted.COLUMN_FLAGS, "delimiter", "decimal")
+        options.note_unused("a pair of Trindade's files", *joblist.COLUMN_OPTIONS, "delimiter", "decimal")
         return [trindade.draft(path, options)]
-    if not tabular and counted.matches(text):
+    # A table may open with a number, such as a year, so a name such as .csv asks for more evidence.
+    if counted.matches(text, only_numbers=suffix in (".csv", ".tsv")):
         options.note_unused("a file that opens with a count", "delimiter")
         return counted.drafts(text, options, suffix)
-    # Counting lines refuses a list far past the limit without reading its rows.
-    if (lines := text.count("\n") - text.count("\n\n")) > MAX_JOBS + HEADER_ROWS:
-        raise InputError(f"too many rows ({lines:,}): the limit is {MAX_JOBS:,} jobs")
-    delimiter = delimited.choose_delimiter(text, options.delimiter, lambda top: names_columns(top, options))
-    account = Account({",": "CSV", "\t": "TSV"}.get(delimiter, f"cells divided by {delimiter!r}"))
-    return [joblist.draft(Sheet(delimited.rows(text, delimiter), delimiter), options, account)]
+    return [joblist.draft(text_sheet(text, wanted, options), options)]

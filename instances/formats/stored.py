@@ -16,8 +16,9 @@ from ..sheets.cells import to_number
 from ..simplest import simplest
 from ..tables import titles
 from ..tables.account import Account
-from ..tables.options import Draft
 from ..values import Number, exact, whole
+from .draft import Draft
+from .joblist import JOB_LIST
 
 # An instance is written as version 1 unless it has a curve or a fraction, which release 0.1.0 would misread.
 FORMAT_VERSION = 2
@@ -26,6 +27,11 @@ _FIELDS = {key.casefold(): key for key in ("name", "capacity", "M", "alpha", "cu
 _OURS = {"format_version", "batches", "lower_bound", "proof", "claim", "reading", "solver", "bound"}
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _BLANKS = re.compile(r"\s*")
+
+
+def matches(text: str, suffix: str) -> bool:
+    """A table may open with a bracket too, as in "[Name]". In a file called JSON, that is more likely a slip."""
+    return bool(re.match(r"\s*[{\[]" if suffix in (".json", ".jsonl") else r'\s*(\{\s*["\'}]|\[\s*[\[{\]\d"])', text))
 
 
 def parse(text: str) -> list[Any]:
@@ -78,7 +84,7 @@ def draft(value: object, on_note: Callable[[str], object] = warn) -> Draft:
 
 
 def _sounds_like_a_field(key: str) -> bool:
-    return titles.hinted_field(key) == "quantity" or bool(suggestion(key, _FIELDS.values()))
+    return JOB_LIST.hinted(key) == "quantity" or bool(suggestion(key, _FIELDS.values()))
 
 
 def _size(value: object, literal: bool) -> object:

@@ -7,8 +7,9 @@ from ..errors import InputError, shown
 from ..files import about, decode, read_bytes
 from ..limits import check_job_count
 from ..tables.account import Account
-from ..tables.options import Draft, ReadOptions
+from ..tables.options import ReadOptions
 from .counted import plain_number
+from .draft import Draft
 
 _NAME = re.compile(r"(size|processing)_(.*)", re.IGNORECASE)
 _OPENING = re.compile(r"\s*\d+\s*:")

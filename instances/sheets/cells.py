@@ -1,14 +1,19 @@
-"""Numbers as people type them into cells."""
+"""What a cell can hold, and numbers as people type them."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Real
+from typing import NamedTuple
 
 from ..errors import InputError, shown
 from ..limits import MAX_NUMBER_LENGTH
+
+Row = Sequence[object]
+PERCENT = "%"
 
 _GAPS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -16,13 +21,50 @@ _STYLES = {
     ".": re.compile(r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII),
     ",": re.compile(r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?|,\d+)(?:[eE][+-]?\d+)?", re.ASCII),
 }
-_FRACTION = re.compile(r"(?:(\d{1,9}) +)?(\d{1,9}) ?[/⁄] ?(\d{1,9})", re.ASCII)
+_FRACTION = re.compile(r"(?:(\d{1,9})(?: +|-))?(\d{1,9}) ?[/⁄] ?(\d{1,9})", re.ASCII)
 _VULGAR = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
+_ERROR = re.compile(r"#(N/A|NV|[A-ZÄÖÜ/0_¡¿]{3,14}[!?])|Err:\d+")
 
 
-class Unsaved:
-    """Stands for a formula whose value the file does not hold."""
+class Measured(NamedTuple):
+    """The sum of its parts, each a number or its text, and a unit. `clock` is the form of a duration such as 8:30."""
+
+    parts: tuple[tuple[object, str], ...]
+    text: str
+    clock: str = ""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Unknowable:
+    """A cell whose value cannot be known. `cause` completes "row 3 has". `text`, if any, can still serve as a name."""
+
+    cause: str
+    text: str = ""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+UNCALCULATED = Unknowable(
+    "formulas with no saved values, or ones that were never calculated: open the file in a spreadsheet program, "
+    "recalculate it and save it"
+)
+
+
+def is_error(cell: object) -> bool:
+    """Whether the cell shows a failed formula, such as #N/A."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell.strip()))
+
+
+def as_shown(value: float) -> float:
+    """A spreadsheet keeps 15 digits: 0.1 + 0.2 is 0.3 to the person who typed it."""
+    if isinstance(value, int):
+        return value
+    return int(value) if value.is_integer() and abs(value) < 1e15 else float(f"{value:.15g}")
 
 
 def tidy(text: str) -> str:
@@ -72,13 +114,13 @@ def to_number(cell: object, mark: str = ".") -> object:
 
 
 def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not tidy(cell))
+    return cell is None or (isinstance(cell, str) and not (cell.strip() if cell.isascii() else tidy(cell)))
 
 
 def is_number(cell: object) -> bool:
     """Whether the cell is a number under either decimal mark."""
     if not isinstance(cell, str):
-        return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+        return isinstance(cell, Real | Decimal | Measured) and not isinstance(cell, bool)
     return len(cell) <= MAX_NUMBER_LENGTH and any(not isinstance(to_number(cell, mark), str | None) for mark in ".,")
 
 

@@ -1,107 +1,109 @@
-"""Workbooks: which sheet is meant, and its rows. openpyxl reads xlsx, and python-calamine reads ods and xls."""
+"""Workbooks: what a file really is, which of its sheets is meant, and that sheet's rows."""
 
 import io
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
 from ..errors import InputError, unknown
 from ..limits import MAX_UNPACKED_BYTES
-from ..tables.account import Account
-from ..tables.body import Sheet
-from ..tables.headers import HEADER_ROWS, Row
-from ..tables.options import ReadOptions
-from .cells import Unsaved
-from .xlsx import Extras, Xlsx, as_shown
+from .cells import UNCALCULATED, Row
+from .ods import Ods
+from .sheet import TOP_ROWS, Extras, Score, Sheet
+from .xls import Xls
+from .xlsx import Xlsx
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-# What python-calamine does not pass on, and the sign of it in an ods file.
-_UNSEEN = {
-    "hidden rows": rb"<table:table-row [^>]*table:visibility=\"(collapse|filter)",
-    "percentages": rb"value-type=\"percentage\"",
-    "units in cell formats": rb"value-type=\"float\"[^>]*>\s*<text:p>[\d.,\s]+[^\d.,\s<Ee]",
+_MARKUP = rb"\s*(?=<|MIME-Version).*?"
+_SAVE_AS = "open it in a spreadsheet program, and save it as xlsx or CSV"
+# Files that pass for tables, by how they begin, or by a name inside their ZIP archive.
+_OPENINGS = {
+    _MARKUP + rb"urn:schemas-microsoft-com:office:spreadsheet": f"an XML Spreadsheet 2003: {_SAVE_AS}",
+    _MARKUP + rb"<(!doctype html|html|table|meta)": f"a web page (HTML): {_SAVE_AS}",
+    rb"\s*<\?xml": f"XML: {_SAVE_AS}",
+    rb"%PDF-": "a PDF document: copy its table into a spreadsheet",
+    rb"\x1f\x8b": "compressed with gzip: unpack it",
+    rb"PAR1": "a Parquet file: load it with pandas, and use from_dataframe",
+}
+_MEMBERS = {
+    "xl/workbook.bin": f"a binary workbook (xlsb): {_SAVE_AS}",
+    "word/document.xml": "a Word document: copy its table into a spreadsheet",
+    "Index/Document.iwa": "a document of Apple Numbers: export it as xlsx or CSV",
 }
 
 
 def is_workbook(data: bytes) -> bool:
+    """Raises InputError for a kind of file that is known, but not read."""
+    # Without its zero bytes and byte-order mark, the markup in UTF-16 is ASCII too.
+    opening = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    for pattern, what in _OPENINGS.items():
+        if re.match(pattern, opening, re.IGNORECASE | re.DOTALL):
+            raise InputError(f"whatever its name says, this file is {what}")
     return data.startswith((_ZIP, _OLE))
 
 
-class _Calamine:
-    def __init__(self, data: bytes, layout: str) -> None:
-        import python_calamine
+def sheet(data: bytes, wanted: str | None, flag: str, score: Score, on_note: Callable[[str], object]) -> Sheet:
+    """The sheet `wanted`, or the only one whose top rows score best. A hidden sheet counts only if no other scores.
 
-        self.layout, self._book = layout, python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        shown = python_calamine.SheetVisibleEnum.Visible
-        self.visible = {sheet.name: sheet.visible == shown for sheet in self._book.sheets_metadata}
-
-    def rows(self, title: str) -> Iterator[Row]:
-        for row in self._book.get_sheet_by_name(title).to_python(skip_empty_area=False):
-            yield [int(cell) if isinstance(cell, float) and cell.is_integer() else as_shown(cell) for cell in row]
-
-    def extras(self, title: str) -> Extras:
-        merges = self._book.get_sheet_by_name(title).merged_cell_ranges or []
-        return Extras(merges=[(left, top, bottom) for (top, left), (bottom, _) in merges])
-
-
-def sheet(data: bytes, options: ReadOptions, score: Callable[[Sequence[Row]], int], account: Account) -> Sheet:
-    """The sheet named, or the only one whose top rows score best. A hidden sheet counts only if no other scores."""
+    `flag` is how the user can name a sheet.
+    """
     with _readable(data):
-        book = _opened(data, options)
-        if options.sheet is None:
-            scores = {title: score(list(islice(book.rows(title), HEADER_ROWS))) for title in book.visible}
+        book = _opened(data)
+        if not book.visible:
+            raise InputError("the document has no worksheet")
+        if wanted is None:
+            scores = {title: score(list(islice(book.rows(title), TOP_ROWS))) for title in book.visible}
             ranks = {title: (found > 1, book.visible[title], found) for title, found in scores.items()}
             chosen = [title for title in ranks if ranks[title] == max(ranks.values())]
             chosen = chosen if scores[chosen[0]] else chosen[:1]
         else:
-            chosen = [title for title in book.visible if title.strip().casefold() == options.sheet.strip().casefold()]
+            chosen = [title for title in book.visible if title.strip().casefold() == wanted.strip().casefold()]
         if not chosen:
-            raise unknown("sheet", options.sheet, book.visible)
+            raise unknown("sheet", wanted, book.visible)
         if len(chosen) > 1:
-            raise InputError(f"the sheets {', '.join(map(repr, chosen))} could each be meant: choose with --sheet")
+            raise InputError(f"the sheets {', '.join(map(repr, chosen))} could each be meant: choose with {flag}")
         [title] = chosen
         extras = book.extras(title)
-    account.layout, account.sheet = book.layout, title
-    account.left_out += [
-        f"{'hidden ' * (not shown)}sheet {name!r}" for name, shown in book.visible.items() if name != title
-    ]
-    if book.layout == "xls":
-        account.left_out.append("cell formats and the hiding of rows")
-    if not book.visible[title] and options.sheet is None:
-        options.on_note(f"the only job list is on the hidden sheet {title!r}")
-    return Sheet(_completed(data, book.rows(title), extras), hidden=frozenset(extras.hidden))
+    if not book.visible[title] and wanted is None:
+        on_note(f"the only such table is on the hidden sheet {title!r}")
+    others = [f"{'hidden ' * (not shown)}sheet {name!r}" for name, shown in book.visible.items() if name != title]
+    return Sheet(_completed(data, book.rows(title), extras), book.layout, title, None, frozenset(extras.hidden), others)
 
 
-def _opened(data: bytes, options: ReadOptions) -> Xlsx | _Calamine:
+def _opened(data: bytes) -> Xlsx | Xls | Ods:
     if data.startswith(_OLE):
-        return _Calamine(data, "xls")
+        return Xls(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
-        if "content.xml" not in archive.namelist():
-            return Xlsx(data)
-        content = archive.read("content.xml")
-    if unseen := [what for what, sign in _UNSEEN.items() if re.search(sign, content)]:
-        options.on_note(f"the file has {' and '.join(unseen)}, which are read as plain cells: xlsx would keep them")
-    return _Calamine(data, "ods")
+        names = set(archive.namelist())
+        for name in names & _MEMBERS.keys():
+            raise InputError(f"whatever its name says, this file is {_MEMBERS[name]}")
+        if "content.xml" in names:
+            return Ods(archive.open("content.xml"))
+        if "[Content_Types].xml" not in names:
+            raise InputError("this is a ZIP archive, and no workbook: unpack it")
+    return Xlsx(data)
 
 
 def _completed(data: bytes, rows: Iterator[Row], extras: Extras) -> Iterator[Row]:
-    """The rows, with a merged cell's value in each row that it spans, and unsaved formulas marked."""
+    """The rows, with a merged cell's value in each row that it spans, and uncalculated formulas marked."""
     starting: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    unsaved: dict[int, dict[int, object]] = defaultdict(dict)
+    marked: dict[int, dict[int, object]] = defaultdict(dict)
     for column, top, bottom in extras.merges:
         starting[top].append((column, bottom))
-    for index, column in extras.unsaved:
-        unsaved[index][column] = Unsaved()
+    for index, column in extras.uncalculated:
+        marked[index][column] = UNCALCULATED
     spans: dict[int, tuple[int, object]] = {}
     with _readable(data):
+        if not starting and not marked:
+            yield from rows
         for index, row in enumerate(rows):
             spans = {column: span for column, span in spans.items() if span[0] >= index}
-            if added := {column: value for column, (_, value) in spans.items()} | unsaved.get(index, {}):
+            if added := {column: value for column, (_, value) in spans.items()} | marked.get(index, {}):
                 row = [added.get(at, row[at] if at < len(row) else None) for at in range(max(len(row), max(added) + 1))]
             spans |= {column: (bottom, row[column]) for column, bottom in starting.get(index, ()) if column < len(row)}
             yield row
@@ -114,8 +116,9 @@ def _readable(data: bytes) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # The libraries pass on whatever their ZIP and XML parsers raise.
+        cause = str(error)[:200] or type(error).__name__
         if data.startswith(_OLE):
             raise InputError(
-                f"not a readable xls workbook ({error}): if it has a password, save it as plain xlsx"
+                f"not a readable xls workbook ({cause}): if it has a password, save it as plain xlsx"
             ) from None
-        raise InputError(f"not a readable xlsx or ods workbook ({error})") from None
+        raise InputError(f"not a readable xlsx or ods workbook ({cause})") from None

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook, with what their cells do not show: formats, merges, hidden rows and formulas."""
+"""xlsx workbooks. openpyxl reads the cells; a second pass finds merges, hidden rows and uncalculated formulas."""
 
 import datetime
 import io
@@ -7,26 +7,18 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from ..tables.headers import Row
-from ..tables.units import PERCENT, Measured
+from .cells import Row
+from .number_formats import meaning
+from .sheet import Extras
 
-# Text in a number's format: quoted, or escaped letter by letter.
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
-Span = tuple[int, int, int]
-
-
-@dataclass
-class Extras:
-    """Rows and columns count from 0, and `hidden` rows from 1. A merge is (column, first row, last row)."""
-
-    hidden: set[int] = field(default_factory=set)
-    merges: list[Span] = field(default_factory=list)
-    unsaved: list[tuple[int, int]] = field(default_factory=list)
+# Strict Open XML is the usual format under other namespaces.
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+_USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
+_RECALCULATE = re.compile(rb"fullCalcOnLoad=[\"'](1|true)")
 
 
 class Xlsx:
@@ -35,10 +27,12 @@ class Xlsx:
     def __init__(self, data: bytes) -> None:
         import openpyxl
 
+        data = _transitional(data)
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         with warnings.catch_warnings(action="ignore"):
             self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         self.visible = {page.title: page.sheet_state == "visible" for page in self._book.worksheets}
+        self._main = next(path for kind, path in self._linked("").values() if kind.endswith("/officeDocument"))
 
     def rows(self, title: str) -> Iterator[Row]:
         # Some programs record too small a range, which would drop rows without a word.
@@ -48,23 +42,20 @@ class Xlsx:
 
     def _value(self, cell: Any) -> object:
         value = cell.value
-        if isinstance(value, datetime.datetime) and not re.search("[dy]", _LITERAL.sub("", cell.number_format), re.I):
-            # A duration past 24 hours. Excel's calendar from 1900 has a 29 February, which shifts earlier days by one.
-            elapsed = value - self._book.epoch
-            return elapsed - datetime.timedelta(days=value.year == 1900 and value.month < 3)
-        if type(value) not in (int, float):
-            return value
-        form = cell.number_format.partition(";")[0]
-        if PERCENT in _LITERAL.sub("", form):
-            return Measured(((as_shown(100 * value), PERCENT),), f"{100 * value:.15g}%")
-        unit = "".join(map("".join, _LITERAL.findall(form))).strip()
-        return Measured(((as_shown(value), unit),), str(as_shown(value))) if unit else as_shown(value)
+        if isinstance(value, datetime.date | datetime.time | datetime.timedelta) and cell.number_format != "General":
+            from openpyxl.utils.datetime import to_excel
+
+            # openpyxl tells dates from durations less carefully than `meaning` does.
+            value = to_excel(value, self._book.epoch)
+        return meaning(value, cell.number_format, self._book.epoch) if type(value) in (int, float) else value
 
     def extras(self, title: str) -> Extras:
         """openpyxl's streaming reader passes these by."""
         from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
         found, now = Extras(), {"row": "0", "cell": "", "formula": "", "tag": ""}
+        # A program that cannot calculate saves 0 for each formula, and asks for a calculation on opening.
+        no_values = ("", "0") if _RECALCULATE.search(self._archive.read(self._main)) else ("",)
 
         def start(tag: str, keys: dict[str, str]) -> None:
             now["tag"] = tag = tag.rpartition(":")[2]
@@ -81,12 +72,13 @@ class Xlsx:
                 found.merges.append((left, top, bottom))
 
         def text(content: str) -> None:
-            now["formula"] = "" if now["tag"] in ("v", "t") and content.strip() else now["formula"]
+            if now["formula"] and now["tag"] in ("v", "t") and content.strip() not in no_values:
+                now["formula"] = ""
 
         def end(tag: str) -> None:
             if now["formula"] and tag.rpartition(":")[2] == "c":
                 row, column = coordinate_to_tuple(now["formula"])
-                found.unsaved.append((row - 1, column - 1))
+                found.uncalculated.append((row - 1, column - 1))
                 now["formula"] = ""
 
         parser = expat.ParserCreate()
@@ -97,19 +89,25 @@ class Xlsx:
 
     def _member(self, title: str) -> str:
         """The sheet's file in the archive."""
-
-        def linked(source: str) -> dict[str, tuple[str, str]]:
-            folder, name = posixpath.split(source)
-            links = ElementTree.fromstring(self._archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
-            paths = {one: posixpath.normpath(posixpath.join(folder, one.attrib["Target"])).lstrip("/") for one in links}
-            return {one.attrib["Id"]: (one.attrib["Type"], path) for one, path in paths.items()}
-
-        book = next(path for kind, path in linked("").values() if kind.endswith("/officeDocument"))
-        sheets = ElementTree.fromstring(self._archive.read(book)).iterfind("{*}sheets/{*}sheet")
+        sheets = ElementTree.fromstring(self._archive.read(self._main)).iterfind("{*}sheets/{*}sheet")
         keys = next(sheet.attrib for sheet in sheets if sheet.get("name") == title)
-        return linked(book)[next(value for key, value in keys.items() if key.endswith("}id"))][1]
+        return self._linked(self._main)[next(value for key, value in keys.items() if key.endswith("}id"))][1]
+
+    def _linked(self, source: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each file that `source` refers to."""
+        folder, name = posixpath.split(source)
+        links = ElementTree.fromstring(self._archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        paths = {one: posixpath.normpath(posixpath.join(folder, one.attrib["Target"])).lstrip("/") for one in links}
+        return {one.attrib["Id"]: (one.attrib["Type"], path) for one, path in paths.items()}
 
 
-def as_shown(value: object) -> object:
-    """A spreadsheet keeps 15 digits: 0.1 + 0.2 is 0.3 to the person who typed it."""
-    return float(f"{value:.15g}") if isinstance(value, float) else value
+def _transitional(data: bytes) -> bytes:
+    """The workbook in the usual form, which is the only one that openpyxl reads."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        telling = [name for name in archive.namelist() if name.endswith((".rels", "workbook.xml"))]
+        if not any(_STRICT.search(archive.read(name)) for name in telling):
+            return data
+        with zipfile.ZipFile(converted := io.BytesIO(), "w") as copy:
+            for name in archive.namelist():
+                copy.writestr(name, _STRICT.sub(_USUAL, archive.read(name)))
+    return converted.getvalue()

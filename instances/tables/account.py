@@ -23,10 +23,14 @@ class Account:
     left_out: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
+        return self.told("job", "jobs")
+
+    def told(self, noun: str, plural: str) -> str:
+        """The account in one line, for a table whose rows make these things."""
         units = {"size": self.size_unit, "time": self.time_unit}
-        units = {key: f" in {unit}" for key, unit in units.items() if unit}
+        units = {key: f" in {'inches' if unit == 'in' else unit}" for key, unit in units.items() if unit}
         columns = (f"{key} from {title}{units.get(key, '')}" for key, title in self.columns.items())
-        jobs = f"{self.jobs:,} job{'s' * (self.jobs != 1)}"
+        jobs = f"{self.jobs:,} {noun if self.jobs == 1 else plural}"
         parts = [
             self.layout + (f", sheet {self.sheet!r}" if self.sheet else ""),
             ", ".join(columns),

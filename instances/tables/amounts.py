@@ -2,28 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError, shown
-from ..sheets.cells import decimal_mark, to_number
+from ..sheets.cells import PERCENT, Measured, decimal_mark, to_number
 from ..values import exact_size
 from .account import Account
 from .options import ReadOptions
-from .units import PERCENT, SECONDS_IN, SIZES, Measured, unit_in_title, with_unit
+from .units import SECONDS_IN, SIZES, unit_in_title, with_unit
 
 _MINUTES_FIRST = re.compile(r"(?<![:\w])m(m|in)?:s", re.IGNORECASE)
+_NUMBERS = (int, float, Decimal, Fraction)
 _PIECES = re.compile(r" *(\d+) ?(?:x|×|pcs?|pieces?|ea|stk)\.? *", re.IGNORECASE)
 
 
-def lexed(cells: Iterable[object], field: str, title: str) -> list[object]:
+def lexed(cells: Iterable[object], kind: str, title: str) -> list[object]:
     """The cells, with those that carry a unit as `Measured`. Only sizes, times and a share such as M have units."""
-    if field == "quantity":
+    if kind == "count":
         cells = (found[1] if (found := _PIECES.fullmatch(str(cell))) else cell for cell in cells)
     minutes_first = bool(_MINUTES_FIRST.search(title))
-    return [with_unit(cell, "time" if field == "time" else "size", minutes_first) for cell in cells]
+    return [with_unit(cell, "time" if kind == "time" else "size", minutes_first) for cell in cells]
 
 
 def choose_mark(cells: Iterable[object], delimiter: str | None, options: ReadOptions) -> str:
@@ -51,12 +52,8 @@ def parsed(cell: object, mark: str) -> object:
     return cell._replace(parts=parts) if all(is_amount(amount) for amount, _ in parts) else cell.text
 
 
-def is_amount(value: object) -> bool:
-    return (
-        isinstance(value, int | float | Decimal | Fraction)
-        and not isinstance(value, bool)
-        and -(10**40) < value < 10**40
-    )
+def is_amount(value: Any) -> bool:
+    return isinstance(value, _NUMBERS) and type(value) is not bool and -1e40 < value < 1e40
 
 
 def plain(value: object) -> object:
@@ -66,7 +63,9 @@ def plain(value: object) -> object:
     return float(_total(value, {PERCENT: Fraction(1, 100)})) if value.parts[0][1] == PERCENT else value.text
 
 
-def times(values: list[Any], title: str, place: Sequence[int], options: ReadOptions, account: Account) -> list[Any]:
+def times(
+    values: list[Any], title: str, place: Callable[[int], str], options: ReadOptions, account: Account
+) -> list[Any]:
     """In the unit of --time-unit, else of the title, else the smallest in the cells; minutes for a clock's form."""
     measured = [value for value in values if isinstance(value, Measured)]
     written = {"minutes" if one.clock else unit for one in measured for _, unit in one.parts}
@@ -78,7 +77,7 @@ def times(values: list[Any], title: str, place: Sequence[int], options: ReadOpti
         return values
     if not bare and (at := next((at for at, value in enumerate(values) if is_amount(value)), None)) is not None:
         raise InputError(
-            f"row {place[at]}, {account.columns['time']}: {shown(values[at])} has no unit, but other times have, such "
+            f"{place(at)}: {shown(values[at])} has no unit, but other times have, such "
             f"as {shown(measured[0].text)}: name its unit with --time-unit"
         )
     if titled and titled != unit:
@@ -94,18 +93,21 @@ def sizes(
     values: list[Any], title: str, capacity: Any, options: ReadOptions, account: Account
 ) -> tuple[list[Any], Any]:
     """The sizes and the capacity, in the unit of the title or else the commonest. A percentage is of the capacity."""
-    written = Counter(value.parts[0][1] for value in values if isinstance(value, Measured))
+    written = Counter(unit for value in values if isinstance(value, Measured) for _, unit in reversed(value.parts))
     titled = unit_in_title(title, "size")
-    own = capacity.parts[0][1] if isinstance(capacity, Measured) else None
+    own = [unit for _, unit in capacity.parts] if isinstance(capacity, Measured) else []
     shares = PERCENT in written
     bare = any(map(is_amount, values))
     del written[PERCENT]
-    unit = (titled if titled != PERCENT else None) or next(iter(dict(written.most_common(1))), own)
-    units = {*written, *filter(None, (unit, own))}
+    unit = (titled if titled != PERCENT else None) or next(iter([*dict(written.most_common(1)), *own[-1:]]), None)
+    units = {*written, *own, *filter(None, [unit])}
     if len({SIZES[one][0] for one in units}) > 1:
         raise InputError(f"the sizes and the capacity are in units of different kinds: {', '.join(sorted(units))}")
-    if len(units) > 1 or (written and bare and not titled):
-        options.on_note(f"sizes were read in {unit}, and so were any numbers without a unit, the capacity too")
+    if len({*written, unit}) > 1 or (written and bare and not titled):
+        too = "" if own else ", the capacity too"
+        options.on_note(f"sizes were read in {_spelt(unit)}, and so were any numbers without a unit{too}")
+    elif own and bare and not titled and isinstance(options.capacity, Measured):
+        options.on_note(f"the sizes have no unit, so they were taken to be in {_spelt(unit)}, like the capacity")
     scale = {one: SIZES[one][1] / SIZES[str(unit)][1] for one in units}
     capacity = _converted(capacity, None, scale)
     if capacity is None and not unit and (titled == PERCENT or (shares and not bare)):
@@ -122,6 +124,10 @@ def sizes(
     if (not written and not shares) or (shares and PERCENT not in scale):  # A bad capacity is refused later.
         return values, capacity
     return [_converted(value, None, scale) for value in values], capacity
+
+
+def _spelt(unit: str | None) -> str | None:
+    return "inches" if unit == "in" else unit
 
 
 def _converted(value: Any, bare: str | None, scale: dict[str, Fraction]) -> Any:

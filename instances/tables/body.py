@@ -1,43 +1,55 @@
-"""The rows below a header: which are jobs, and which columns are left unused."""
+"""The rows below a header: which of them count, and their cells by column."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from itertools import compress, pairwise
+from dataclasses import dataclass, field, replace
+from itertools import compress, zip_longest
+
+import numpy as np
 
 from ..errors import InputError, shown
 from ..limits import check_job_count
-from ..sheets.cells import Unsaved, is_blank
+from ..sheets.cells import Row, Unknowable, is_blank, is_error
+from ..sheets.sheet import Sheet
 from . import titles
 from .account import Account, listing
-from .headers import Header, Row, is_value, lacking, rivalry
+from .headers import Header, is_value
 from .options import ReadOptions
-from .units import Measured, unit_named, with_unit
+from .units import unit_named
+from .wanted import Wanted
 
-# So many of an unused column's cells show what it holds.
-_SAMPLE = 50
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """Rows of cells from any source. `hidden` has row numbers, from 1. A `delimiter` marks a text file."""
-
-    rows: Iterable[Row]
-    delimiter: str | None = None
-    hidden: frozenset[int] = frozenset()
+# Of a column that is not used, so many distinct values are counted. One with more is neither a group nor a mark.
+MOST_VALUES = 200
+# Rows are turned into columns so many at a time.
+_CHUNK = 5000
 
 
 @dataclass
 class Body:
-    """For each row that may be a job: its number, its first cell if that is text, and the cells of each field."""
+    """For each row: its number, its first cell if that is text, and its cell in each wanted column.
+
+    `others` counts the values in each other column, in the order in which they first appear, without blanks.
+    """
 
     lines: list[int] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     cells: dict[str, list[object]] = field(default_factory=dict)
-    samples: dict[int, list[object]] = field(default_factory=dict)
+    others: dict[int, Counter[object]] = field(default_factory=lambda: defaultdict(Counter))
 
     def keep(self, kept: Sequence[bool]) -> None:
         self.lines, self.labels = list(compress(self.lines, kept)), list(compress(self.labels, kept))
         self.cells = {name: list(compress(cells, kept)) for name, cells in self.cells.items()}
+
+    def add(self, rows: Sequence[Row], header: Header) -> None:
+        columns = list(zip_longest(*rows))
+        for name, at in header.columns.items():
+            self.cells.setdefault(name, []).extend(columns[at] if at < len(columns) else [None] * len(rows))
+        for at, cells in enumerate(columns):
+            if at not in header.columns.values() and len(self.others.get(at, ())) <= MOST_VALUES:
+                # A DataFrame's cells may hold collections.
+                hashable = (str(cell) if isinstance(cell, list | dict | set | np.ndarray) else cell for cell in cells)
+                if filled := {cell: count for cell, count in Counter(hashable).items() if not is_blank(cell)}:
+                    self.others[at].update(filled)
 
 
 def leave_out(rows: list[str], why: str, options: ReadOptions, account: Account) -> None:
@@ -46,10 +58,13 @@ def leave_out(rows: list[str], why: str, options: ReadOptions, account: Account)
         options.on_note(f"left out {listing(rows)}: {why}")
 
 
-def collect(rows: Iterable[Row], sheet: Sheet, header: Header, options: ReadOptions, account: Account) -> Body:
-    body, remarks, hidden = Body(cells={name: [] for name in header.columns}), [], []
-    width, used = max(header.columns.values()) + 1, set(header.columns.values())
-    measures = [header.columns[name] for name in ("size", "time") if name in header.columns]
+def collect(
+    rows: Iterable[Row], sheet: Sheet, header: Header, wanted: Wanted, options: ReadOptions, account: Account
+) -> Body:
+    """Every row but the blank ones, repeats of the header, headings, footers and plain totals."""
+    body, chunk, remarks, totals, hidden = Body(), [], [], [], []
+    measures = [header.columns[name] for name in wanted.measures if name in header.columns]
+    standing = {header.columns[name] for name in wanted.stands_alone if name in header.columns}
     for line, row in enumerate(rows, header.body + 1):
         filled = [column for column, cell in enumerate(row) if not is_blank(cell)]
         if not filled or (row[filled[0]] == header.text(filled[0]) and _repeats(row, filled, header)):
@@ -58,35 +73,34 @@ def collect(rows: Iterable[Row], sheet: Sheet, header: Header, options: ReadOpti
             hidden.append(f"row {line}")
             if options.skip_hidden:
                 continue
-        if any(isinstance(row[column], Unsaved) for column in filled if column in used):
-            raise InputError(
-                f"row {line} has formulas with no saved values: open the file in a spreadsheet program and save it"
-            )
         first = row[filled[0]]
         label = first if isinstance(first, str) and not first[-1].isdigit() else ""
-        if isinstance(first, str) and _is_remark(first, filled, measures):
+        if label and titles.is_total(label):
+            totals.append(f"row {line} ({shown(label)})")
+        elif isinstance(first, str) and _is_remark(first, filled, measures) and filled[0] not in standing:
             remarks.append(f"row {line} ({shown(first)})")
-            continue
-        if sheet.delimiter and header.top < header.body and filled[-1] >= len(header.titles):
+        elif sheet.delimiter and header.top < header.body and filled[-1] >= len(header.titles):
             raise InputError(
                 f"row {line} has more cells than the header: put quotes around any value that contains "
                 f"{sheet.delimiter!r}"
             )
-        body.lines.append(line)
-        body.labels.append(label)
-        check_job_count(len(body.lines))
-        row = [*row, *[None] * (width - len(row))]
-        for name, column in header.columns.items():
-            body.cells[name].append(row[column])
-        for column in filled:
-            if column not in used and len(sample := body.samples.setdefault(column, [])) < _SAMPLE:
-                sample.append(row[column])
-    leave_out(remarks, "text with no size and no time is no job", options, account)
+        else:
+            body.lines.append(line)
+            body.labels.append(label)
+            chunk.append(row)
+        if len(chunk) == _CHUNK:
+            check_job_count(len(body.lines))
+            body.add(chunk, header)
+            chunk = []
+    body.add(chunk, header)
+    _refuse_the_unknowable(body, wanted)
+    leave_out(remarks, f"text with no numbers is no {wanted.row}", options, account)
+    leave_out(totals, f"a total is no {wanted.row}", options, account)
     if options.skip_hidden:
         account.left_out += [f"hidden {row}" for row in hidden]
     elif hidden:
         count = f"{len(hidden):,} hidden row{'s' * (len(hidden) > 1)}"
-        options.on_note(f"the jobs include {count} ({listing(hidden)}): --skip-hidden leaves them out")
+        options.on_note(f"what was read includes {count} ({listing(hidden)}): --skip-hidden leaves them out")
     return body
 
 
@@ -95,65 +109,41 @@ def _repeats(row: Row, filled: list[int], header: Header) -> bool:
 
 
 def _is_remark(first: str, filled: list[int], measures: list[int]) -> bool:
-    """A heading, a footer or a comment. A lone word where a number belongs is a bad job instead."""
-    if first.lstrip().startswith("#") and (filled[0] in measures or measures[0] not in filled):
-        return True
+    """A heading, a footer or a comment. An error, or a lone word where a number belongs, is a bad row instead."""
+    if first.lstrip().startswith("#"):
+        in_place_of_numbers = not measures or filled[0] in measures or measures[0] not in filled
+        return in_place_of_numbers and not is_error(first) and bool(first.strip("# ") or filled[0] not in measures)
     return len(filled) == 1 and not is_value(first) and (filled[0] not in measures or " " in first.strip())
 
 
-def settle_units(body: Body, header: Header) -> Header:
-    """Join each column of units to the sizes or the times. One that holds numbers may be the quantity instead."""
+def _refuse_the_unknowable(body: Body, wanted: Wanted) -> None:
+    for name, cells in body.cells.items():
+        if Unknowable in set(map(type, cells)):
+            is_text = name.startswith("unit ") or wanted[name].kind == "text"
+            for line, cell in zip(body.lines, cells, strict=True):
+                if isinstance(cell, Unknowable) and not (is_text and cell.text):
+                    raise InputError(f"row {line} has {cell.cause}")
+
+
+def settle_units(body: Body, header: Header, wanted: Wanted) -> Header:
+    """Join each column of units to the amounts that it fits. One that holds numbers may be the quantity instead."""
     columns = dict(header.columns)
+    amounts = [one for one in wanted.columns if one.name in wanted.measures and one.name in columns]
     for name in [name for name in columns if name.startswith("unit ")]:
         column, cells = columns.pop(name), body.cells.pop(name)
-        words = {str(cell) for cell in cells if not is_blank(cell)}
-        fits = [of for of in ("size", "time") if of in columns and words and all(unit_named(w, of) for w in words)]
+        words = Counter(str(cell) for cell in cells if not is_blank(cell))
+        fits = [one for one in amounts if words and all(unit_named(word, one.kind) for word in words)]
         if columns.get("quantity") == column and not any(map(is_value, words)):
             del columns["quantity"], body.cells["quantity"]
         if fits:
-            of = min(fits, key=lambda one: (one not in titles.key(header.text(column)), columns[one] != column - 1))
-            pairs = zip(body.cells[of], cells, strict=True)
-            body.cells[of] = [cell if is_blank(unit) or is_blank(cell) else f"{cell} {unit}" for cell, unit in pairs]
-            columns[f"{of} unit"] = column
+            named = titles.key(header.text(column))
+            kind = min(fits, key=lambda one: (one.kind not in named, columns[one.name] != column - 1)).kind
+            for of in (one.name for one in fits if one.kind == kind):
+                pairs = zip(body.cells[of], cells, strict=True)
+                body.cells[of] = [
+                    cell if is_blank(unit) or is_blank(cell) else f"{cell} {unit}" for cell, unit in pairs
+                ]
+            columns[f"{kind} unit"] = column
         elif column not in columns.values():
-            body.samples[column] = list(words)
-    return Header(header.top, header.body, columns, header.titles, [name for name in header.guessed if name in columns])
-
-
-def account_for_columns(body: Body, header: Header, options: ReadOptions, account: Account) -> None:
-    """Say which columns were used. Of the others, each that could change the answer gets a note or is refused."""
-    account.columns = {name: f"column {header.title(column)}" for name, column in header.columns.items()}
-    for name in header.guessed:
-        options.on_note(f"{account.columns[name]} was taken for the {name}; --{name}-column names another")
-    for column, sample in sorted(body.samples.items()):
-        text, title = header.text(column), f"column {header.title(column)}"
-        account.left_out.append(title)
-        numeric, likely = any(map(is_value, sample)), titles.sure_field(text) or titles.hinted_field(text)
-        harmless = titles.is_harmless(text, _counts_up(sample))
-        if lacked := titles.constraint(text):
-            options.on_note(f"{title} is not taken into account: the model has no {lacked}")
-        elif "time" not in header.columns and numeric and not harmless:
-            raise lacking(["time"], header.titles, {})
-        elif likely == "time" and numeric and _may_be_time_of_day(body, header, options):
-            raise rivalry(header.body, header.titles, sorted([header.columns["time"], column]), "time")
-        elif titles.selects(text) and (len(set(map(str, sample))) > 1 or len(sample) < min(len(body.lines), _SAMPLE)):
-            options.on_note(f"{title} was not used: every row is a job, whatever it says there")
-        elif (numeric or likely == "unit") and not harmless:
-            role = likely if likely in ("size", "time") else "quantity"
-            remedy = f"; if it is the {role}, name it with --{role}-column" * (likely != "unit")
-            options.on_note(f"{title} was not used{remedy}")
-    if "time" not in header.columns and options.quantity_column is None:
-        options.on_note("there is no time column, so all times are taken as 1")
-
-
-def _counts_up(sample: list[object]) -> bool:
-    """From 0 or 1, or for too many rows to be chance."""
-    numbers = [int(text) for cell in sample if (text := str(cell).strip()).isdecimal() and len(text) < 20]
-    rising = all(before < after for before, after in pairwise(numbers))
-    return rising and (len(numbers) > 4 or numbers[:1] in ([0], [1]))
-
-
-def _may_be_time_of_day(body: Body, header: Header, options: ReadOptions) -> bool:
-    clocks = (with_unit(cell, "time") for cell in body.cells["time"][:_SAMPLE])
-    vague = options.time_column is None and titles.words(header.text(header.columns["time"])) == ["time"]
-    return vague and all(isinstance(cell, Measured) and cell.clock for cell in clocks)
+            body.others[column].update(words)
+    return replace(header, columns=columns, guessed=[name for name in header.guessed if name in columns])

@@ -1,24 +1,22 @@
-"""Finding the header of a job list, and the columns in it."""
+"""Finding a table's header, and the wanted columns in it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import zip_longest
 
 from ..errors import InputError, shown
-from ..sheets.cells import is_blank, is_number
+from ..sheets.cells import Measured, Row, is_blank, is_number
 from . import titles
-from .options import ReadOptions
-from .units import Measured, unit_named, with_unit
-
-Row = Sequence[object]
-HEADER_ROWS = 100
+from .units import unit_named, with_unit
+from .wanted import NONE, Wanted
 
 
 @dataclass(frozen=True)
 class Header:
-    """The rows from `top` up to `body` hold the `titles`. `columns` maps a field to a column's index.
+    """The rows from `top` up to `body` hold the `titles`. `columns` gives the index of each wanted column.
 
-    `guessed` are the fields whose titles only hint at them.
+    `guessed` are the wanted columns whose titles only hint at them.
     """
 
     top: int
@@ -32,51 +30,64 @@ class Header:
 
     def title(self, column: int) -> str:
         """As a message names the column."""
-        return shown(self.text(column)) if self.text(column) else str(column + 1)
+        return f"column {shown(self.text(column)) if self.text(column) else column + 1}"
 
 
-def find_header(rows: Sequence[Row], options: ReadOptions) -> Header:
-    """The first row that names a size and a time. Failing that, the first that hints at them, or names only a size."""
-    chosen = _chosen(options)
-    if chosen.get("size", "").isdigit() and chosen.get("time", "1" * ("quantity" in chosen)).isdigit():
-        if header := _by_number(rows, chosen):
+def find_header(rows: Sequence[Row], wanted: Wanted) -> Header:
+    """The first row with sure titles for the best set of columns. Failing that, with hints, or for a lesser set."""
+    best, *lesser = wanted.needed
+    searches = [
+        partial(_by_number, needed=best),
+        partial(_by_title, needed=best, guessing=False),
+        partial(_by_title, needed=best, guessing=True),
+        *(partial(_by_number, needed=needed) for needed in lesser),
+        *(partial(_by_title, needed=needed, guessing=True) for needed in lesser),
+    ]
+    for search in searches:
+        if header := search(rows, wanted):
             return header
-        raise _no_header(rows, chosen)
-    for guessing, needed in ((False, {"size", "time"}), (True, {"size", "time"}), (True, {"size"})):
-        for index, row in enumerate(rows):
-            may_guess = not any(map(is_number, row)) and ("time" in needed or "time" not in chosen)
-            if (not guessing or may_guess) and needed <= _candidates(_texts(row), chosen, guessing).keys():
-                return _header(*_with_neighbours(rows, index), chosen)
-    raise _no_header(rows, chosen)
+    nearest = max(map(_texts, rows), key=partial(_likeness, wanted), default=[])
+    found = _candidates(nearest, wanted)
+    raise lacking([name for name in best if name not in found] or list(best[:1]), nearest, wanted)
 
 
-def names_columns(rows: Sequence[Row], options: ReadOptions) -> int:
-    """How well the rows show a header: 2 if one row has both the size and the time column, 1 if one of them."""
-    candidates = (_candidates(_texts(row), _chosen(options), guessing=True) for row in rows[:HEADER_ROWS])
-    return max((("size" in found) + ("time" in found) for found in candidates), default=0)
+def score(wanted: Wanted, rows: Sequence[Row]) -> int:
+    """The most of the telling columns that one of the rows names."""
+    return max((len(_candidates(_texts(row), wanted).keys() & wanted.telling) for row in rows), default=0)
 
 
 def is_value(cell: object) -> bool:
     """Whether a cell holds a number, with or without a unit."""
-    return is_number(cell) or any(isinstance(with_unit(cell, field), Measured) for field in ("size", "time"))
-
-
-def _chosen(options: ReadOptions) -> dict[str, str]:
-    named = {field: getattr(options, f"{field}_column") for field in ("size", "time", "name", "quantity")}
-    return {field: str(title) for field, title in named.items() if title is not None}
+    return is_number(cell) or any(isinstance(with_unit(cell, kind), Measured) for kind in ("size", "time"))
 
 
 def _texts(row: Row) -> list[str]:
     return [" ".join(cell.split()) if isinstance(cell, str) else "" if cell is None else str(cell) for cell in row]
 
 
-def _by_number(rows: Sequence[Row], chosen: dict[str, str]) -> Header | None:
-    """With columns given by number, the jobs start at the first row that has a number for its size."""
+def _likeness(wanted: Wanted, texts: Sequence[str]) -> tuple[int, int]:
+    return len(_candidates(texts, wanted)), len(texts)
+
+
+def _by_title(rows: Sequence[Row], wanted: Wanted, needed: Sequence[str], guessing: bool) -> Header | None:
+    asked_for = {name for name in wanted.needed[0] if wanted.chosen.get(name, NONE).casefold() != NONE}
     for index, row in enumerate(rows):
-        found = _candidates([""] * len(row), chosen, guessing=False)
-        if {"size", "time"} & chosen.keys() <= found.keys() and is_value(row[found["size"][0]]):
+        found = _candidates(_texts(row), wanted, guessing)
+        if {*needed, *asked_for} <= found.keys() and not (guessing and any(map(is_number, row))):
+            return _header(*_with_neighbours(rows, index), wanted)
+    return None
+
+
+def _by_number(rows: Sequence[Row], wanted: Wanted, needed: Sequence[str]) -> Header | None:
+    """With columns given by number, the table starts at the first row that has a number where one belongs."""
+    if not all(wanted.chosen.get(name, "").isdigit() for name in needed):
+        return None
+    numeric = next((name for name in needed if wanted[name].kind != "text"), needed[0])
+    for index, row in enumerate(rows):
+        found = _candidates([""] * len(row), wanted, guessing=False)
+        if set(needed) <= found.keys() and is_value(row[found[numeric][0]]):
             above = _texts(rows[index - 1]) if index and not any(map(is_number, rows[index - 1])) else []
-            return _header(index - bool(above), index, above + [""] * (len(row) - len(above)), chosen)
+            return _header(index - bool(above), index, above + [""] * (len(row) - len(above)), wanted)
     return None
 
 
@@ -94,65 +105,57 @@ def _with_neighbours(rows: Sequence[Row], index: int) -> tuple[int, int, list[st
     return top, body, texts
 
 
-def _candidates(texts: Sequence[str], chosen: dict[str, str], guessing: bool) -> dict[str, list[int]]:
-    """The columns that could be each field: those chosen, else those with a sure title, else those that hint at it."""
-    found: dict[str, list[int]] = {}
-    for name, wanted in chosen.items():
-        if wanted.isdecimal() and len(wanted) < 9:
-            columns = [int(wanted) - 1] if 0 < int(wanted) <= len(texts) else []
-        else:
-            columns = [at for at, text in enumerate(texts) if text and titles.words(text) == titles.words(wanted)]
-            columns = columns or [
-                at for at, text in enumerate(texts) if text and titles.key(text) == titles.key(wanted)
-            ]
-        if columns:
-            found[name] = columns
-    for meaning in (titles.sure_field, titles.hinted_field)[: 1 + guessing]:
+def _candidates(texts: Sequence[str], wanted: Wanted, guessing: bool = True) -> dict[str, list[int]]:
+    """The places of each wanted column: those chosen, else those with a sure title, else those that hint at it."""
+    found = {name: places for name, choice in wanted.chosen.items() if (places := _chosen(texts, choice))}
+    meanings: list[Callable[[str], str | None]] = [wanted.sure, wanted.hinted, partial(wanted.hinted, last_resort=True)]
+    for meaning in meanings if guessing else meanings[:1]:
         taken = {column for name, columns in found.items() if name != "unit" for column in columns}
-        settled = {*chosen, *found}
+        settled = {*wanted.chosen, *found}
         for column, text in enumerate(texts):
-            if column not in taken and (known := meaning(text)) and known not in settled:
-                found.setdefault(known, []).append(column)
+            if text and column not in taken and (name := meaning(text)) and name not in settled:
+                found.setdefault(name, []).append(column)
     return found
 
 
-def _header(top: int, body: int, texts: Sequence[str], chosen: dict[str, str]) -> Header:
-    found = _candidates(texts, chosen, guessing=True)
-    for name in chosen.keys() - found.keys():
-        raise InputError(f"there is no column {shown(chosen[name])} for --{name}-column; {_listing(texts)}")
-    if "name" in found and "name" not in chosen:
-        preference = titles.SPELLINGS["name"].split()
-        found["name"] = [min(found["name"], key=lambda column: preference.index(titles.key(texts[column])))]
-    # A column of units belongs to the size or the time, as its cells will show.
-    found |= {f"unit {number}": [column] for number, column in enumerate(found.pop("unit", []))}
-    for name, columns in found.items():
-        if len(columns) > 1:
-            raise rivalry(body, texts, columns, name)
-    sure = _candidates(texts, chosen, guessing=False)
-    guessed = [name for name in ("size", "time", "quantity") if name in found and name not in sure]
-    if {"size", "time"} - sure.keys() and (
-        weak := [at for at, text in enumerate(texts) if titles.key(text) in titles.WEAK_NAMES]
-    ):
-        found.setdefault("name", weak)
-    return Header(top, body, {name: columns[0] for name, columns in found.items()}, texts, guessed)
+def _chosen(texts: Sequence[str], choice: str) -> list[int]:
+    if choice.isdecimal() and len(choice) < 9:
+        return [int(choice) - 1] if 0 < int(choice) <= len(texts) else []
+    exactly = [at for at, text in enumerate(texts) if text and titles.words(text) == titles.words(choice)]
+    return exactly or [at for at, text in enumerate(texts) if text and titles.key(text) == titles.key(choice)]
 
 
-def rivalry(row: int, texts: Sequence[str], columns: Sequence[int], name: str) -> InputError:
+def _header(top: int, body: int, texts: Sequence[str], wanted: Wanted) -> Header:
+    found, sure = _candidates(texts, wanted), _candidates(texts, wanted, guessing=False)
+    for name, choice in wanted.chosen.items():
+        if name not in found and choice.casefold() != NONE:
+            raise InputError(f"there is no column {shown(choice)} for {wanted[name].flag}; {_listing(texts)}")
+    # A column of units belongs to one of the amounts, as its cells will show.
+    columns = {f"unit {number}": column for number, column in enumerate(found.pop("unit", []))}
+    for name, places in found.items():
+        if wanted[name].prefers and name in sure and name not in wanted.chosen:
+            places = [min(places, key=lambda at: wanted[name].titles.split().index(titles.key(texts[at])))]
+        if len(places) > 1:
+            raise rivalry(body, texts, places, name, wanted)
+        columns[name] = places[0]
+    for name, spellings in wanted.stand_ins.items():
+        places = [at for at, text in enumerate(texts) if titles.key(text) in spellings and at not in columns.values()]
+        if places and name not in wanted.chosen and not set(wanted.needed[0]) <= sure.keys():
+            columns.setdefault(name, places[0])
+    in_order = dict(sorted(columns.items(), key=lambda item: item[1]))
+    return Header(top, body, in_order, texts, [name for name in found if name not in sure])
+
+
+def rivalry(row: int, texts: Sequence[str], columns: Sequence[int], name: str, wanted: Wanted) -> InputError:
     rivals = " and ".join(f"{column + 1} ({shown(texts[column])})" for column in columns[:5])
-    remedy = f"choose with --{name}-column" if hasattr(ReadOptions, f"{name}_column") else "remove one"
+    remedy = f"choose with {wanted[name].flag}" if wanted[name].flag else "remove one"
     return InputError(f"row {row}: columns {rivals} could each be the {name}: {remedy}")
 
 
-def _no_header(rows: Sequence[Row], chosen: dict[str, str]) -> InputError:
-    best = max(map(_texts, rows), key=lambda texts: (len(_candidates(texts, chosen, True)), len(texts)), default=[])
-    return lacking([name for name in ("size", "time") if name not in _candidates(best, chosen, True)], best, chosen)
-
-
-def lacking(names: list[str], texts: Sequence[str], chosen: dict[str, str]) -> InputError:
-    names = names or ["size"]
-    what = " and no ".join(f"{name} column" + (f" {shown(chosen[name])}" if name in chosen else "") for name in names)
-    flags = " and ".join(f"--{name}-column" for name in names)
-    return InputError(f"found no {what}; {_listing(texts)}. Give its title or number with {flags}")
+def lacking(names: list[str], texts: Sequence[str], wanted: Wanted) -> InputError:
+    missing = (f"{name} column" + (f" {shown(wanted.chosen[name])}" if name in wanted.chosen else "") for name in names)
+    flags = " and ".join(wanted[name].flag for name in names)
+    return InputError(f"found no {' and no '.join(missing)}; {_listing(texts)}. Give its title or number with {flags}")
 
 
 def _listing(texts: Sequence[str]) -> str:

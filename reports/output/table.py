@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-_NUMERIC = re.compile(r"[-–−+\[\d][-–−+\d.,:e%×/\[\] ]*( m?s| of [\d,]+)?|")
+_NUMERIC = re.compile(r"[-–−+\[\d][-–−+\d.,:e%×/\[\]() ]*( m?s| of [\d,]+)?|")
 # Invisible, but part of the spelling in Persian and Indic scripts.
 _JOINERS = "\u200c\u200d"
 

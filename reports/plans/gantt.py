@@ -1,6 +1,8 @@
 """A schedule as a picture: time runs across, and each batch stacks its jobs up to the capacity."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -53,7 +55,7 @@ def _draw(
             boxes.append(_box(firing.start, base, width, height))
             colours.append((SKY, ORANGE)[firing.position % 2 == 0])
             if labelled:
-                inches = width / end * (size[0] - 0.7), height / capacity * (size[1] - 0.9)
+                inches = width / end * (size[0] - 0.7), height / capacity * (size[1] - 1.2)
                 _name(axes, name, firing.start + width / 2, base + height / 2, inches)
             base += height
     many = len(boxes) > 400
@@ -63,11 +65,27 @@ def _draw(
     axes.add_collection(
         PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.7 * (not many), rasterized=many)
     )
+    _number_the_batches(axes, firings, end, size[0] - 0.7)
     axes.axhline(capacity, color=GREY, lw=0.8, ls="--")
     axes.axvline(firings[-1].end, color=BLACK, lw=1)
     axes.set(xlim=(0, 1.01 * end), ylim=(0, 1.03 * capacity), ylabel=units.titled("Load", "size"))
     _time_axis(axes, units, end)
     axes.set_title(label(title, 110), loc="left", fontsize=9.5)
+
+
+def _number_the_batches(axes: Axes, firings: Sequence[Firing], end: float, inches: float) -> None:
+    """Above the chart, each batch's number that has room."""
+    places, numbers, free_from = [], [], -math.inf
+    for firing in firings:
+        middle, half = (firing.start + firing.end) / 2, 0.04 * (len(str(firing.position)) + 0.6) * end / inches
+        if middle - half >= free_from:
+            places.append(middle)
+            numbers.append(str(firing.position))
+            free_from = middle + half * (1 if len(firings) < 100 else 4)
+    top = axes.secondary_xaxis("top")
+    top.set_xticks(places, numbers, fontsize=7.5)
+    top.tick_params(length=2, pad=1)
+    top.set_xlabel("Batch", fontsize=8)
 
 
 def _blocks(instance: Instance, firing: Firing) -> list[tuple[float, float, str]]:

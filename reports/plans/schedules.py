@@ -5,25 +5,26 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from ...instances import Instance
 from ...instances.formats.schedules import FORMAT_VERSION
-from ...instances.schedule import Batches, timeline
-from ...instances.tables.account import Account
+from ...instances.schedule import Batches, Firing, timeline
 from ...solvers import Result
 from ..output.table import Table, counted, printable
 from .clock import Units
 
 COLUMNS = ("batch", "job", "index", "size", "time", "batch_load", "batch_start", "batch_end")
 NO_UNITS = Units()
+_LONGEST_CELL = 32_767
 
 
 def job_name(instance: Instance, job: int) -> str:
     return instance.job_names[job] if instance.job_names else str(job)
 
 
-def reading(account: Account) -> str:
+def reading(account: str) -> str:
     return textwrap.fill(printable(f"Read {account}."), 100, subsequent_indent="  ")
 
 
@@ -39,14 +40,28 @@ def _contents(instance: Instance, jobs: Sequence[int]) -> str:
     return ", ".join(f"{name} × {count:,}" if count > 1 else name for name, count in copies.items())
 
 
+def _identical_runs(instance: Instance, firings: Sequence[Firing]) -> list[list[Firing]]:
+    """Batches in a row that hold the same pieces. Jobs without names are told apart by their numbers."""
+
+    def pieces(firing: Firing) -> Counter[object]:
+        return Counter((job_name(instance, job), instance.units[job], instance.times[job]) for job in firing.jobs)
+
+    return [list(run) for _, run in groupby(firings, key=pieces)]
+
+
 def batch_table(instance: Instance, schedule: Batches, units: Units = NO_UNITS, most: int | None = None) -> Table:
+    """At `most` so many lines."""
     firings = timeline(instance, schedule)
     when = units.on_the_clock if units.start else partial(units.elapsed, end=firings[-1].end)
-    lines = [
-        (str(one.position), f"{one.load:.12g}", when(one.start), when(one.end), _contents(instance, one.jobs))
-        for one in firings[:most]
-    ]
-    note = f"{len(firings) - len(lines):,} more batches: --out saves them all." if len(lines) < len(firings) else ""
+    runs, lines = _identical_runs(instance, firings), []
+    for run in runs[:most]:
+        first, last = run[0], run[-1]
+        numbers = f"{first.position}–{last.position} ({len(run)}×)" if len(run) > 1 else str(first.position)
+        lines.append(
+            (numbers, f"{first.load:.12g}", when(first.start), when(last.end), _contents(instance, first.jobs))
+        )
+    hidden = sum(map(len, runs[len(lines) :]))
+    note = f"{hidden:,} more batches: --out saves them all." if hidden else ""
     times = [title if units.start else units.titled(title, "time") for title in ("Start", "End")]
     header = ("Batch", units.titled("Load", "size"), *times, "Jobs" if instance.job_names else "Jobs (from 0)")
     return Table("schedule", heading(instance, units), header, lines, note, last_is_text=True)
@@ -54,15 +69,41 @@ def batch_table(instance: Instance, schedule: Batches, units: Units = NO_UNITS, 
 
 def job_rows(instance: Instance, schedule: Batches, units: Units = NO_UNITS) -> tuple[list[str], list[list[object]]]:
     """The columns, and a row for each job. Times stay numbers. Their unit and the times of day come after them."""
-    constant = {title: unit for title, unit in (("size_unit", units.size), ("time_unit", units.time)) if unit}
     rows: list[list[object]] = []
     for one in timeline(instance, schedule):
-        clocks = [units.on_the_clock(one.start), units.on_the_clock(one.end)] if units.start else []
-        batch = [one.load, one.start, one.end, *constant.values(), *clocks]
+        batch = [one.load, one.start, one.end, *_extras(units, one).values()]
         for job in sorted(one.jobs):
             name = instance.job_names[job] if instance.job_names else job
             rows.append([one.position, name, job, instance.sizes[job], instance.times[job], *batch])
-    return [*COLUMNS, *constant, *(("clock_start", "clock_end") if units.start else ())], rows
+    return [*COLUMNS, *_extras(units, one)], rows
+
+
+def batch_rows(instance: Instance, schedule: Batches, units: Units = NO_UNITS) -> tuple[list[str], list[list[object]]]:
+    """The columns, and a row for each batch, to hang up at the kiln."""
+    firings = timeline(instance, schedule)
+    rows: list[list[object]] = [
+        [
+            one.position,
+            one.load,
+            one.start,
+            one.end,
+            *_extras(units, one).values(),
+            _cell(_contents(instance, one.jobs)),
+        ]
+        for one in firings
+    ]
+    return ["batch", "load", "start", "end", *_extras(units, firings[0]), "jobs"], rows
+
+
+def _extras(units: Units, firing: Firing) -> dict[str, str]:
+    found = {title: unit for title, unit in (("size_unit", units.size), ("time_unit", units.time)) if unit}
+    if units.start:
+        found |= {"clock_start": units.on_the_clock(firing.start), "clock_end": units.on_the_clock(firing.end)}
+    return found
+
+
+def _cell(text: str) -> str:
+    return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 40] + "... (see the first sheet)"
 
 
 def document(instance: Instance, result: Result) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from functools import partial
 
 from ..backends.libraries import CPSAT
 from ..heuristics.comparators import fflpt_size
+from ..heuristics.gathering import gathered
 from ..models.frontier import frontier
 from ..models.in_helper import with_cpsat
 from ..processes.delegation import Work, delegate
@@ -49,6 +50,7 @@ def exact(run: Run, seed: int = 0, proof: bool = False) -> None:
         _search_despite_a_fault(run, partial(_search, low=low, seed=seed, argument=argument))
     if not run.over and run.reason == _LAST_DIGITS:
         _settle_the_last_digits(run, low, seed)
+    run.rearrange(gathered(instance, run.batches))
 
 
 def _search_despite_a_fault(run: Run, search: Work) -> None:

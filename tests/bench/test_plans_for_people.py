@@ -1,13 +1,17 @@
 """What a planner gets back."""
 
+import random
 import shutil
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from kilnbench.bench import run_suite
-from kilnbench.instances import InputError, Instance
+from kilnbench.instances import InputError, Instance, validate
 from kilnbench.reports import gantt_figure, to_dataframe
 from kilnbench.solvers import solve
+from kilnbench.solvers.heuristics.gathering import gathered
 from support import DATA
 
 JOBS = "Name,Weight (kg),Firing time\nUrn,30,8:30\nBasin,30,20:00\n"
@@ -82,3 +86,26 @@ def test_large_objects_have_short_reprs():
     instance = Instance([1] * 5000, [2] * 5000, 3, curve=[1] * 5000)
     assert len(repr(instance)) < 400
     assert len(repr(solve(instance, "fflpt"))) < 400
+
+
+def spread(instance, batches):
+    return sum(len({instance.job_names[job] for job in batch}) for batch in batches)
+
+
+@pytest.mark.parametrize("sizes", [[5, 5] * 4, [5, 4] * 4])
+def test_exact_keeps_an_order_together(sizes):
+    instance = Instance(sizes, [3] * 8, 10, job_names=["a", "b"] * 4)
+    assert spread(instance, solve(instance).batches) == 4
+    assert spread(instance, solve(instance, "fflpt").batches) == 8
+
+
+@given(st.integers(0, 10**6))
+def test_gathering_changes_no_batch_time(seed):
+    rng = random.Random(seed)
+    orders = [(rng.choice("abcd"), rng.randint(1, 6), rng.randint(1, 3)) for _ in range(5)]
+    names, sizes, times = zip(*rng.choices(orders, k=25), strict=True)
+    instance = Instance(sizes, times, 12, 0.3, -0.5, job_names=names)
+    before = solve(instance, "fflpt-split").batches
+    after = validate(instance, gathered(instance, before))
+    assert [max(times[job] for job in batch) for batch in after] == [max(times[job] for job in one) for one in before]
+    assert spread(instance, after) <= spread(instance, before)

@@ -1,8 +1,10 @@
-"""A saved plan against a job list that has changed since."""
+"""Plans as `solve` saves them and as people write them, and against a job list that has changed since."""
 
 import json
 
 import pytest
+
+from support import DATA
 
 LEARNING = ("--capacity", 10, "--M", 0.2, "--alpha", -0.7)
 ROWS = [("urn", 6, 9), ("mug", 2, 1), ("mug", 3, 4), ("bowl", 4, 7), ("tile", 1, 2)]
@@ -53,3 +55,51 @@ def test_names_with_invisible_characters_come_back_from_a_workbook(name, cli, tm
     write_jobs(tmp_path, [(name, 6, 9), *ROWS[1:]])
     cli("solve", "jobs.csv", *LEARNING, "--out", "plan.xlsx")
     assert evaluated(cli, "plan.xlsx")[0] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        *(
+            (DATA / "cases" / f"plan-{name}.csv").read_text(encoding="utf-8")
+            for name in ("item", "quantity", "times-three")
+        ),
+        "Week 14\nFiring;Product;Qty\nBatch 1;mug;2 pcs\n;Mug;\n#2;URN;1\nTotal;;4\n",
+        "Batch,Jobs\nBatch 1,\n,3x Mug\nBatch 2,\n,Urn\nPrinted on Monday,\n",
+        'batch,contents\n2,Urn\n1,"Mug x2, Mug"\n',
+        "batch,job,qty\n1,Mug,3\n1,Mug,3\n1,Mug,3\n2,Urn,1\n",
+    ],
+)
+def test_plans_as_people_write_them(plan, cli, tmp_path):
+    (tmp_path / "plan.csv").write_text(plan, encoding="utf-8")
+    code, out, notes = cli("evaluate", DATA / "cases" / "mugs.csv", "plan.csv", "--capacity", 50, "--json")
+    assert code == 0, notes
+    assert json.loads(out)["batches"] == [[0, 1, 2], [3]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("1,Mugg × 3\n2,Urn", "Did you mean 'Mug'"),
+        ("1-999999999,Mug", "far more"),
+        ("1.5,Mug", "whole"),
+        (",Mug", "missing"),
+    ],
+)
+def test_bad_plans(rows, message, cli, tmp_path):
+    (tmp_path / "plan.csv").write_text(f"batch,job\n{rows}\n", encoding="utf-8")
+    code, _, errors = cli("evaluate", DATA / "cases" / "mugs.csv", "plan.csv", "--capacity", 50)
+    assert (code > 0, message in errors) == (True, True), errors
+
+
+@pytest.mark.parametrize("flags", [(), ("--start", "2027-01-04 6:00", "--time-unit", "hours")])
+@pytest.mark.parametrize("names", [("name", '"Rail, top"', "2 x 4", "Tile"), ("price", 1, 2, 3)])
+def test_the_printed_plan_and_the_sheet_of_batches_read_back(flags, names, cli, tmp_path):
+    (tmp_path / "jobs.csv").write_text("{},size,time,qty\n{},5,9,7\n{},4,3,2\n{},0.005,1,1500\n".format(*names))
+    printed = cli("solve", "jobs.csv", "--capacity", 10, *flags, "--out", "plan.xlsx")[1]
+    assert ("(3×)" in printed) == (names[0] == "name")
+    (tmp_path / "plan.txt").write_text(printed, encoding="utf-8")
+    for plan in (["plan.txt"], ["plan.xlsx"], ["plan.xlsx", "--plan-sheet", "Batches"]):
+        code, out, notes = cli("evaluate", "jobs.csv", *plan, "--capacity", 10, "--M", 1, "--json")
+        assert (code, "plan." in notes) == (0, False), notes
+        assert json.loads(out)["ratio_high"] == 1

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kilnbench.instances import InputError, Instance, from_dataframe, read, write
-from kilnbench.instances.tables.options import NO_LEARNING
+from kilnbench.instances.formats.draft import NO_LEARNING
 from kilnbench.solvers import solve
 from support import DATA, close, kilnbench, optimum
 
@@ -67,6 +67,21 @@ def typed(tmp_path, text, name="jobs.csv", **options):
         ("commented-pbatch.txt", SECOND_AND_FIRST, 4, 16, "column 3 was not used"),
         ("one-dimension.vbp", {"capacity": None}, 8, 3, ""),
         ("cut-list-no-time.csv", {"capacity": 100}, 8, 3, "all times are taken as 1"),
+        ("inches-and-feet.csv", {}, 4, 3, "read in inches"),
+        ("inch-marks.csv", {}, 4, 2, "read in inches"),
+        ("inch-marks.csv", {"capacity": "8 ft"}, 4, 2, "read in inches"),
+        ("inch-marks.csv", {"capacity": "8' 3\""}, 4, 1, "read in inches"),
+        ("cut-list-with-width.csv", {"size_column": "Length"}, 4, 2, "'Width' was not used"),
+        ("material.csv", {}, 2, 1, "'Material' was not used, but its values ('Oak', 'Pine')"),
+        ("firing-type.csv", {}, 2, 10, "'Firing type'"),
+        ("enabled.csv", {}, 2, 18, "'Enabled'"),
+        ("format-conditions.xlsx", {}, 2, 120, ""),
+        ("format-padding.xlsx", {}, 2, 5, ""),
+        *((name, {"time_unit": "hours"}, 2, 38, "") for name in ("over-24-hours.ods", "over-24-hours.xls")),
+        ("bracketed-format.xlsx", {"time_unit": "hours"}, 2, 38, ""),
+        ("merged-quantity.ods", {}, 4, 18, ""),
+        ("strict.xlsx", {}, 2, 9, ""),
+        ("semicolon-in-name.csv", {"size_column": "Cut"}, 4, 2, "all times are taken as 1"),
     ],
 )
 def test_cases(name, options, jobs, makespan, note):
@@ -82,6 +97,13 @@ def test_cases(name, options, jobs, makespan, note):
         ("clock-time.csv", r"\('Time'\) and 4 \('Cycle time'\) could each be the time"),
         ("three-bad-rows.csv", r"(?s)row 2, .* is 60.*row 3, .* is 70.*row 4, .* 'x'"),
         ("five-columns.dat", "5 columns have no titles"),
+        ("formulas-saved-as-zero.xlsx", "row 3 has formulas .* never calculated"),
+        ("error-cells.xls", "row 3, .*#N/A"),
+        ("format-scales.xlsx", "row 2 .* 30000, which the format '0.0,"),
+        ("timestamp-shown-as-time.xlsx", "row 2, .* is a date, not a duration"),
+        ("web-table.xls", "a web page"),
+        ("xml-2003.xls", "XML Spreadsheet 2003"),
+        ("semicolon-in-name.csv", "the columns are 'Label', 'Cut', 'Qty'"),
     ],
 )
 def test_refusals(name, message):
@@ -134,6 +156,71 @@ def test_a_column_that_could_change_the_answer(tmp_path, title, cells, jobs, not
 @pytest.mark.parametrize("row", ["Average,4,3", "All jobs,12,9"])
 def test_a_row_that_may_sum_up_the_others_gets_a_note(tmp_path, row):
     assert "row 5" in typed(tmp_path, f"name,size,time\nMug,3,4\nUrn,5,2\nPot,4,3\n{row}\n")[1]
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "noted"),
+    [
+        ("Drewno", ["dąb", "sosna", "jesion"] * 10, True),
+        ("Aktiv", ["ja"] * 6000 + ["nein"], True),
+        ("Week", [14, 14, 15, 15, 15], True),
+        ("Notes", ["glaze", "bisque"] * 4, True),
+        ("Kunde", ["Oak", "OAK", "oak "], False),
+        ("Notes", ["rush", "", "fragile", "", "rush"], False),
+        ("Uwagi", ["call before it ships", "", "handle is still wet"], False),
+        ("Kunde", [f"Firma {letter}" for letter in "ABCDEFGHIJ"], False),
+        ("Price", [4.5, 4.5, 7.5, 7.5], False),
+    ],
+)
+def test_few_distinct_values_get_a_note_whatever_the_title(tmp_path, title, cells, noted):
+    _, notes = typed(tmp_path, f"Teil,size,time,{title}\n" + "".join(f"p{n}x,1,1,{c}\n" for n, c in enumerate(cells)))
+    assert (title in notes, "Teil" in notes) == (noted, False)
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "inches"),
+    [
+        *(
+            ("Length (in)", cell, 26.5)
+            for cell in ("2' 2 1/2\"", "2'-2½″", "2ft2.5in", "26-1/2", "26 1/2 in.", "2' 2.5")
+        ),
+        *((title, "2 ft", 24) for title in ('Length (")', "Length in inches", "length_in", "Length, in.")),
+        ("Length (in mm)", "1 in", 25.4),
+        ("Length (ft)", "18''", 1.5),
+        ("Weight (oz)", "1 lb 4 oz", 20),
+    ],
+)
+def test_inches_and_feet(tmp_path, title, cell, inches):
+    assert typed(tmp_path, f"{title}\tQty\n{cell}\t1\n")[0].sizes == (inches,)
+
+
+@pytest.mark.parametrize(
+    ("text", "capacity", "expected", "note"),
+    [
+        ("weight (g),time\n5,1\n", "0.5 kg", 500, ""),
+        ("size,time\n5,1\n", "500 kg", 500, "taken to be in kg"),
+        ("size,time\n5,1\n", "96 1/2", 96.5, ""),
+        ('{"sizes": [5], "times": [1]}', "8 ft", 8, "taken to be in ft"),
+        ("1\n10\n5\n", "8 ft", 8, "taken to be in ft"),
+    ],
+)
+def test_a_capacity_with_a_unit(tmp_path, text, capacity, expected, note):
+    instance, notes = typed(tmp_path, text, capacity=capacity)
+    assert instance.capacity == expected
+    assert note in notes if note else not notes
+
+
+def test_a_flag_says_that_there_is_no_time_column(tmp_path):
+    text = "Name,Size,Brenndauer\nMug,3,4\n"
+    with pytest.raises(InputError, match="--time-column none"):
+        typed(tmp_path, text)
+    assert typed(tmp_path, text, time_column="none")[0].times == (1,)
+
+
+@pytest.mark.parametrize("name", ["jobs.json", "jobs.csv", "jobs.xlsx", "jobs"])
+@pytest.mark.parametrize("text", ["size,time\n5,1\n", '{"sizes": [5], "times": [1]}', "1\n9\n5\n"])
+def test_a_file_is_what_its_content_says(tmp_path, name, text):
+    assert typed(tmp_path, text, name)[0].sizes == (5,)
 
 
 def test_keys_and_flags_without_effect_are_named(tmp_path):

@@ -1,0 +1,62 @@
+"""What a real log needs beyond a fit: where its count starts, a factor for the first batch, and its wild rows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .estimation import FEWEST_BATCHES, Fit, critical, fit, robust_residuals
+
+# A plainer model is given up only on evidence at this level, so that a sound log is almost always fitted plainly.
+_LEVEL = 0.999
+# A batch within this share of the curve is no outlier, however little the others scatter.
+_NEAR = 0.05
+_MEDIAN_TO_DEVIATION = 1.4826
+
+
+def best_fit(positions: Sequence[int], ratios: Sequence[float], has_plans: bool) -> Fit:
+    """With a factor if there are no planned times, or if the first batch clearly did not take its planned time."""
+    if not has_plans:
+        return fit(positions, ratios, with_factor=True)
+    plain = fit(positions, ratios)
+    if len(set(positions)) <= FEWEST_BATCHES:
+        return plain
+    scaled = fit(positions, ratios, with_factor=True)
+    return scaled if _clearly_better(scaled, plain) else plain
+
+
+def counts_from_its_first(positions: Sequence[int], ratios: Sequence[float], has_plans: bool) -> bool:
+    """Whether numbers that start above 1 are a kiln's serial numbers, and the crew began with the first of them."""
+    if min(positions) == 1:
+        return False
+    shifted = [position - min(positions) + 1 for position in positions]
+    return _clearly_better(best_fit(shifted, ratios, has_plans), best_fit(positions, ratios, has_plans))
+
+
+def outliers(positions: Sequence[int], ratios: Sequence[float], has_plans: bool) -> list[int]:
+    """The indices of batches far off the curve. A robust fit suspects them, and the fit without them confirms it."""
+    count = len(ratios)
+    residuals = np.abs(robust_residuals(positions, ratios, with_factor=True))
+    if has_plans:
+        # A free factor would bend the curve to a wild first batch.
+        plain = np.abs(robust_residuals(positions, ratios, with_factor=False))
+        residuals = plain if np.median(plain) <= 2 * np.median(residuals) + 1e-3 else residuals
+    limit = max(3 * _MEDIAN_TO_DEVIATION * float(np.median(residuals)), _NEAR)
+    worst = np.argsort(-residuals)[: min(max(count // 4, 1), max(len(set(positions)) - FEWEST_BATCHES - 1, 0))]
+    suspects = [int(at) for at in worst if residuals[at] > limit]
+    while suspects:
+        others = sorted(set(range(count)) - set(suspects))
+        rest = best_fit([positions[at] for at in others], [ratios[at] for at in others], has_plans)
+        # The level holds for the whole log, so each batch gets its share of it.
+        allowed = rest.noise * critical(len(others) - 3, 1 - (1 - _LEVEL) / count) ** 0.5
+        off = np.abs(rest.residuals(positions, ratios))
+        confirmed = [at for at in suspects if off[at] > max(allowed, _NEAR)]
+        if confirmed == suspects:
+            break
+        suspects = confirmed
+    return sorted(suspects)
+
+
+def _clearly_better(rival: Fit, usual: Fit) -> bool:
+    """An F test for one more parameter."""
+    freedom = rival.batches - 3
+    return usual.squares > rival.squares * (1 + critical(freedom, _LEVEL) / freedom) + 1e-6 * rival.batches

@@ -1,0 +1,135 @@
+"""What a number means under a cell's format code, as xlsx and xls write it: a unit, a share, a duration or a date."""
+
+import datetime
+import operator
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from .cells import PERCENT, Measured, Unknowable, as_shown
+
+# Quoted text, an escaped letter, padding (_x and *x), a bracket, a keyword, or any other single character.
+_TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general|am/pm|a/p|e[+-]|.', re.IGNORECASE | re.DOTALL)
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?[\d.]*\d)\]")
+_COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "<>": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+# A cell that shows only a time of day, but holds more days than this, is a timestamp.
+_LONGEST_DURATION = 366
+
+
+@dataclass(frozen=True)
+class _Section:
+    """One of a code's parts between semicolons. `distorts` says that the digits shown are not the number's own."""
+
+    condition: tuple[str, float] | None
+    is_date: bool
+    is_time: bool
+    counts_elapsed: bool
+    unit: str
+    is_percent: bool
+    decimals: int
+    distorts: bool
+
+
+def meaning(value: float, code: str, epoch: datetime.datetime) -> object:
+    """The cell as a person saw it, but with all its digits. `epoch` is day 0 of the workbook's calendar."""
+    if code == "General":
+        return as_shown(value)
+    section = _section_for(value, _sections(code))
+    if section.is_date or section.is_time:
+        try:
+            elapsed = datetime.timedelta(milliseconds=round(value * 86_400_000))
+            timestamp = section.is_date or (value > _LONGEST_DURATION and not section.counts_elapsed)
+            return epoch + elapsed if timestamp else elapsed
+        except OverflowError:
+            return Unknowable(f"{value:g} under the format {code!r}, which is no date", str(as_shown(value)))
+    if section.distorts:
+        return misleading(value, f"the format {code!r}")
+    if section.is_percent:
+        return percentage(value)
+    return with_text(value, section.unit, section.decimals)
+
+
+def percentage(value: float) -> Measured:
+    return Measured(((as_shown(100.0 * value), PERCENT),), f"{100 * value:.15g}%")
+
+
+def with_text(value: float, unit: str, decimals: int) -> object:
+    """A number keeps the text beside it, which may be a unit, and the zeros that tell how precise it is."""
+    number, padded = as_shown(value), f"{value:.{decimals}f}"
+    if decimals and padded.endswith("0") and float(padded) == number:
+        return _measured(number, unit, padded)
+    return _measured(number, unit, str(number)) if unit else number
+
+
+def misleading(value: float, format_name: str) -> Unknowable:
+    return Unknowable(
+        f"a cell that holds {as_shown(value)}, which {format_name} shows as another number: give it a plain format",
+        str(as_shown(value)),
+    )
+
+
+@lru_cache(maxsize=10_000)
+def _measured(number: float, unit: str, text: str) -> Measured:
+    """Equal cells share one object, which matters in a long list."""
+    return Measured(((number, unit),), text)
+
+
+def _section_for(value: float, sections: tuple[_Section, ...]) -> _Section:
+    """Without conditions, the sections are for positive numbers, negative ones and zero."""
+    usual = [(">" if len(sections) > 2 else ">=", 0.0), ("<", 0.0)]
+    for section, default in zip(sections[:-1], usual, strict=False):
+        sign, limit = section.condition or default
+        if _COMPARISONS[sign](value, limit):
+            return section
+    return sections[-1]
+
+
+@lru_cache(maxsize=1000)
+def _sections(code: str) -> tuple[_Section, ...]:
+    parts: list[list[str]] = [[]]
+    for token in _TOKEN.findall(code):
+        if token == ";":
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    # The section with @ is for text.
+    return tuple(_section(tokens) for tokens in parts[:3] if "@" not in tokens) or (_section([]),)
+
+
+def _section(tokens: list[str]) -> _Section:
+    condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
+    literals = [_literal(token) for token in tokens]
+    # The code's own signs in lower case, with digits in literal text as "!" and other literal text as "_".
+    signs = "".join(
+        "!" if text.strip().isdigit() else "_" if text.strip() else token.lower() * (len(token) == 1)
+        for token, text in zip(tokens, literals, strict=True)
+    )
+    counts_elapsed = any(re.fullmatch(r"\[(h+|m+|s+)\]", token, re.IGNORECASE) for token in tokens)
+    is_time = counts_elapsed or bool(re.search("[hs]", signs))
+    divides_by_thousands = bool(re.search(r"[0#?],+(?![,0#?])", signs))
+    splits_digits = "/" not in signs and bool(re.search(r"[0#?][_:]+[0#?]", signs))
+    decimals = None if {"e+", "e-"} & set(map(str.lower, tokens)) else re.search(r"\.(0+)", signs)
+    return _Section(
+        condition=(condition[1], float(condition[2])) if condition else None,
+        is_date=bool(re.search("[dy]", signs)) or ("m" in signs and not is_time),
+        is_time=is_time,
+        counts_elapsed=counts_elapsed,
+        unit="".join(literals).strip(),
+        is_percent=PERCENT in signs,
+        decimals=len(decimals[1]) if decimals else 0,
+        distorts=divides_by_thousands or splits_digits or bool(re.search(r"[0#?]!|![0#?]", signs)),
+    )
+
+
+def _literal(token: str) -> str:
+    """The text that a token prints as it stands."""
+    if token.startswith("[$"):
+        return token[2:-1].partition("-")[0]
+    return token[1:-1] if token[0] == '"' else token[1:] if token[0] == "\\" else ""

@@ -9,6 +9,9 @@ from kilnbench.reports.output.plot import Plot
 # These cause faults with signals, terminals and shells.
 collect_ignore_glob = [] if os.name == "posix" else ["*test_harness.py", "*test_cli.py", "*_faults.py", "*test_docs.py"]
 
+# The tests start hundreds of processes, which would each compile the source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=80, suppress_health_check=list(HealthCheck)
 )
@@ -19,9 +22,10 @@ settings.load_profile("quick")
 
 @pytest.fixture(autouse=True)
 def unrendered_figures(request, monkeypatch):
-    """Figures are drawn on their axes, but turning them into files takes most of a report's time."""
+    """Figures take most of a report's time. Tests of the reports and the plans draw them; marked ones render them."""
     if not request.node.get_closest_marker("rendered"):
-        monkeypatch.setattr(Plot, "_render", lambda plot, kind: plot.figure() and b"")
+        draws = request.path.parent.name != "running" and request.path.stem not in ("test_questions", "test_suites")
+        monkeypatch.setattr(Plot, "_render", lambda plot, kind: (draws and plot.figure() and b"") or b"")
 
 
 @pytest.fixture

@@ -2,13 +2,14 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from support import ROOT
+from support import COMMAND, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:<!-- (.+?) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
@@ -29,7 +30,8 @@ def test_links_and_examples(page, tmp_path):
             timeless = [re.sub(r"[\d.]+ m?s\b", "", part) for part in (code, printed)]
             assert timeless[0].strip() in timeless[1]
         elif remark != "not run" and language in ("sh", "python"):
-            command = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+            shell = f'kilnbench() {{ {shlex.join(COMMAND)} "$@"; }}\n{code}'
+            command = ["sh", "-ec", shell] if language == "sh" else [sys.executable, "-c", code]
             done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
             assert done.returncode == 0, f"{code}\n{done.stderr}"
             printed = done.stdout

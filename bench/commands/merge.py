@@ -7,5 +7,6 @@ from .report import present
 
 
 def execute(arguments: Namespace, console: Console) -> int:
-    merge([arguments.first, *arguments.others], arguments.out, console.note)
-    return present(arguments.out, console, for_papers=False, focus=Focus(arguments.by, arguments.baseline))
+    focus = Focus(arguments.by, arguments.baseline)
+    merge([arguments.first, *arguments.others], arguments.out, console.note, focus)
+    return present(arguments.out, console, for_papers=False, focus=focus)

@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from ...instances import InputError
+from ...reports.analysis.findings import Focus
 from ...reports.folder import derived
 from ...reports.output.table import counted
 from . import store
+from .queries import load_findings
 
 
-def merge(sources: Sequence[Path], folder: Path, on_note: Callable[[str], object]) -> None:
+def merge(sources: Sequence[Path], folder: Path, on_note: Callable[[str], object], focus: Focus) -> None:
+    """`focus` is what the report will be asked. It is checked before anything is written."""
     if (folder / store.FILE_NAME).exists() or derived(folder):
         raise InputError(f"{folder}: it already holds results: choose a new folder with --out")
     with tempfile.TemporaryDirectory(prefix="kilnbench-") as scratch:  # A merge that fails leaves nothing behind.
@@ -23,6 +26,8 @@ def merge(sources: Sequence[Path], folder: Path, on_note: Callable[[str], object
                 with store.reading(source) as results:
                     merger.add(results, source, number)
             merger.finish()
+        if focus.by or focus.baseline:
+            load_findings(Path(scratch), focus)
         with store.reading(Path(scratch)) as merged, store.writing(folder) as final:
             merged.connection.backup(final.connection)
 

@@ -51,6 +51,7 @@ _VALUES = Wanted(
     ),
     needed=(("name", "value"), ("name", "bound")),
     telling=("name", "value", "bound"),
+    stands_alone=("name",),
     sheet_flag="the key sheet",
 )
 

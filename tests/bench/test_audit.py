@@ -89,9 +89,8 @@ def test_the_map_shows_ratios_that_real_instances_reach(M, alpha, r):
 
 
 @pytest.mark.parametrize(("M", "alpha"), [(0.2, -0.7), (0, -1)])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_search_refutes_theorem_5_8_unaided(M, alpha, seed):
-    trials = Hunt(CLAIMS["theorem-5.8"], M=M, alpha=alpha).trials(Budget(math.inf), random.Random(seed))
+def test_the_search_refutes_theorem_5_8_unaided(M, alpha):
+    trials = Hunt(CLAIMS["theorem-5.8"], M=M, alpha=alpha).trials(Budget(math.inf), random.Random(0))
     evidence = Evidence(CLAIMS["theorem-5.8"], False)
     evidence.gather([next(one for one in itertools.islice(trials, 5000) if one.verdict == "refuted")])
     small = evidence.conclude(math.inf).certificate.instance

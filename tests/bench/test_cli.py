@@ -61,7 +61,7 @@ def test_bad_input_gets_one_message_and_exit_code_2(change, flags, words, cli, t
 def test_solve_shows_the_schedule(cli, jobs):
     code, out, _ = cli("solve", jobs, *LEARNING)
     assert code == 0
-    assert out.partition("\n\n")[2].splitlines()[4].split() == ["3", "1", "1.50000", "4.83333", "Krüge", "$x^$"]
+    assert out.partition("\n\n")[2].splitlines()[3].split() == ["3", "1", "1.50000", "4.83333", "Krüge", "$x^$"]
     assert "Makespan 4.833333 in 3 batches: proven optimal" in out
     assert "saves 5.16667 (51.67%)" in out
 
@@ -102,8 +102,8 @@ def test_gantt_charts(name, start, cli, jobs, tmp_path):
         ('[["=1+1", 1], [2.0]]', 0, "makespan 6"),
         ("job,batch\n=1+1,1\n", 1, "is in no batch"),
         ("job,batch\nvase,1\n", 1, "no job 'vase'"),
-        ("job,batch\n=1+1,x\n", 2, "row 2: batch must be a number"),
-        ("a,b\n1,2\n", 2, "a column called batch"),
+        ("job,batch\n=1+1,x\n", 2, "row 2: batch must be a whole number"),
+        ("a,b\n1,2\n", 2, "found no batch column"),
     ],
 )
 def test_evaluate(plan, code, message, cli, jobs, tmp_path):

@@ -1,4 +1,4 @@
-"""`exact` beside release 0.1.0 in the same run, at one thread and 10 s. It needs the project's git history."""
+"""`exact` beside the last release in the same run, at one thread and 10 s. It needs the project's git history."""
 
 import csv
 import os
@@ -11,10 +11,10 @@ from measuring import WORKERS, files, wide
 
 from kilnbench.bench.suites.loading import BUILT_IN
 from kilnbench.instances import read
-from kilnbench.reports.analysis.runtimes import shifted_geometric_mean
-from support import COMMAND, DATA, PUBLIC, ROOT, needs_public, write_suite
+from kilnbench.reports.analysis.averages import shifted_geometric_mean
+from support import DATA, PUBLIC, ROOT, needs_public, write_suite
 
-RELEASE = "23dbc32"
+RELEASE = "567c447"
 LARGE = "\n[[instances]]\n".join(
     f'generator = "pi3"\nn = 5000\nmax_time = 5000\ncapacity = {D}\nmin_size = {max(low * D // 10, 1)}\n'
     f"max_size = {high * D // 10}\nM = {M}\nalpha = -0.3\nseeds = [2027]"
@@ -38,7 +38,8 @@ def released(tmp_path_factory):
 @pytest.fixture
 def rows(tmp_path):
     def run(suite, name, environment, *flags):
-        command = [*COMMAND, "run", suite, "--solvers", "exact", "--out", name, "-q", "--workers", str(WORKERS), *flags]
+        command = [sys.executable, "-m", "kilnbench.bench", "run", suite, "--solvers", "exact", "--out", name, "-q"]
+        command += ["--workers", str(WORKERS), *flags]
         subprocess.run(command, cwd=tmp_path, env=os.environ | environment, check=True)
         table = pd.read_csv(tmp_path / name / "results.csv").set_index("instance")
         return table.assign(gap=1 - table["lower_bound"] / table["makespan"], proven=table["status"] == "optimal")

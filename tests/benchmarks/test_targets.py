@@ -1,11 +1,15 @@
 """What `exact` proves in 10 s on one thread, beside `arcflow` or `fflpt-split` in the same run."""
 
+import tomllib
+
 import pytest
 from measuring import WORKERS, files
 
 from kilnbench.bench import run_suite
-from kilnbench.reports.analysis.runtimes import exact_runs, shifted_geometric_mean
-from support import DATA, write_suite
+from kilnbench.bench.suites.loading import BUILT_IN
+from kilnbench.reports.analysis.averages import shifted_geometric_mean
+from kilnbench.reports.analysis.runtimes import exact_runs
+from support import DATA, PUBLIC, needs_public, write_suite
 
 FRESH_GRID = """generator = "paper"
 max_size = [10, 25, 50]
@@ -58,3 +62,26 @@ def test_100000_jobs(run, figure):
     instances = 'generator = "paper"\nn = 100_000\nmax_size = [10, 25, 50]\nM = [0.1, 0.9]\n'
     instances += "alpha = [-0.9, -0.1]\nseeds = [2027]"
     figure(f"100,000 jobs, 60 s: {summary(run(['fflpt-split', 'exact'], instances, limit=60))}")
+
+
+def test_wide(run, figure):
+    figure(f"wide.jsonl: {summary(run(['arcflow', 'exact'], files(DATA / 'wide.jsonl')))}")
+
+
+def test_measured(run, figure):
+    figure(f"measured.jsonl: {summary(run(['fflpt-split', 'exact'], files(DATA / 'measured.jsonl')))}")
+
+
+@needs_public
+@pytest.mark.parametrize("pattern", ["bpplib/*/*.txt", "bpplib-hard/*.txt", "trindade/*/*/size_*"])
+def test_public(run, figure, pattern):
+    figure(f"{pattern}: {summary(run(['arcflow', 'exact'], files(PUBLIC / pattern) + chr(10) + 'M = 1'))}")
+
+
+def test_literature(benchmark, figure):
+    suite = tomllib.loads(BUILT_IN["literature"].read_text(encoding="utf-8")) | {"solvers": ["fflpt-split", "exact"]}
+    table = benchmark.pedantic(run_suite, (suite,), {"workers": WORKERS, "seeds": 1}, rounds=1)
+    table = table.assign(gap=1 - table["lower_bound"] / table["makespan"])
+    assert set(table["status"]) <= {"optimal", "feasible"}
+    for (label, large), rows in table.groupby(["label", table["n"] > 1000]):
+        figure(f"literature, {label}, {'5000 jobs' if large else 'up to 1000 jobs'}: {summary(rows)}")

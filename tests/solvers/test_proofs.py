@@ -302,7 +302,7 @@ def test_each_part_of_a_nested_curve_is_worked_out_once(monkeypatch):
 @pytest.mark.parametrize(
     "parts",
     [
-        {"tree": [{"split": ["level", 0, 0]}] * 300 + [{}] * 301},
+        {"tree": [{"split": ["level", 0, 0]}, {}] * 300 + [{}]},
         {"tree": [{}], "prices": [{"jobs": [0], "worth": [0], "pairs": [[[0], 0]] * 2000}]},
     ],
 )
@@ -310,7 +310,7 @@ def test_work_on_counts_and_subsets_is_counted(parts, monkeypatch):
     monkeypatch.setattr(checker, "MAX_STEPS", 10**5)
     jobs = {"sizes": [3] * 400, "times": [1] * 400, "capacity": 200, "batches": [[job] for job in range(400)]}
     with pytest.raises(checker.Malformed, match="steps"):
-        checker.check(json.dumps(ODD | jobs | {"lower_bound": 1, "proof": {"version": 1, **parts}}).encode())
+        checker.check(json.dumps(ODD | jobs | {"lower_bound": 999, "proof": {"version": 1, **parts}}).encode())
 
 
 def test_running_out_of_memory_says_nothing_against_a_proof(cli, monkeypatch):

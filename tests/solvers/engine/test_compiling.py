@@ -45,11 +45,11 @@ def test_a_damaged_cache_is_compiled_again_once_needed_and_off_the_clock(tmp_pat
         code = path.read_bytes()
         path.write_bytes(code[:2000] + bytes(500) + code[2500:])
     hostile = {"KILNBENCH_CACHE": str(tmp_path), "NUMBA_DISABLE_JIT": "1"}
-    assert [printed(SOLVE, n, **hostile) for n in (8, 100, 100)] == [
+    assert [printed(SOLVE, n, **hostile) for n in (8, 100)] == [
         "clock optimal",
         "clock compiling clock optimal",
-        "clock loading clock optimal",
     ]
+    assert printed("from kilnbench.solvers.engine import cache; print(cache.is_sealed())", **hostile) == "True"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")

@@ -1,0 +1,11 @@
+"""The command line without rendering its figures, which takes most of a small run's time."""
+
+import sys
+
+from kilnbench.bench.cli import main
+
+if sys.argv[1:2] in (["run"], ["report"], ["merge"]):
+    from kilnbench.reports.output.plot import Plot
+
+    Plot._render = lambda plot, kind: b""
+sys.exit(main())

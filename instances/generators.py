@@ -8,20 +8,20 @@ from typing import Any
 from .curves import as_curve, described
 from .errors import InputError, shown, unknown
 from .instance import Instance
-from .limits import MAX_JOBS
+from .limits import MAX_FAMILIES, MAX_JOBS
 from .values import Number, exact, number, positive, whole
 
 GENERATORS = ("pi1", "pi2", "pi3", "paper")
 VALUES = ("whole", "real", "real-times")
 REAL_DECIMALS = 6
-DEFAULT_JOBS = 100
+DEFAULT_JOBS, DEFAULT_CAPACITY = 100, 50
 
 
 def generate(
     generator: str = "paper",
     *,
     n: int = DEFAULT_JOBS,
-    capacity: Number = 50,
+    capacity: Number | None = None,
     min_size: Number = 1,
     max_size: Number | None = None,
     min_time: Number = 1,
@@ -31,21 +31,29 @@ def generate(
     curve: str | Sequence[float] | None = None,
     values: str = "whole",
     seed: int = 0,
+    machines: int | None = None,
+    capacities: Sequence[Number] | None = None,
+    families: int = 1,
 ) -> Instance:
     """Sizes uniform on min_size..max_size (default: the capacity) and times uniform on min_time..max_time.
 
-    Without a `curve`, M is 0.5 and alpha −0.5 unless given.
+    The capacity is 50 unless given. Without a `curve`, M is 0.5 and alpha −0.5 unless given. Each job gets one of so
+    many `families`, at random.
 
     `pi1` has unit sizes and `pi2` unit times. `pi3` draws both, and `paper` is another name for it, because the
     paper's experiment is a grid of such instances. Every parameter enters the seed, so that the cells of a grid are
-    independent samples.
+    independent samples. Only the kilns and families do not, so that their effect is measured on the same jobs.
     """
     if generator not in GENERATORS:
         raise unknown("generator", generator, GENERATORS)
     if values not in VALUES:
         raise unknown("kind of values", values, VALUES)
     n, seed = whole(n, "n", most=MAX_JOBS), whole(seed, "seed", least=0)
-    capacity, max_time = positive(capacity, "capacity"), positive(max_time, "max_time")
+    kilns: dict[str, Any] = {"capacity": DEFAULT_CAPACITY if capacity is None and capacities is None else capacity}
+    kilns |= {"machines": machines, "capacities": capacities}
+    probe = Instance([1e-30], [1], **kilns)
+    capacity, max_time = probe.capacity, positive(max_time, "max_time")
+    families = whole(families, "families", most=MAX_FAMILIES)
     min_size, min_time = positive(min_size, "min_size"), positive(min_time, "min_time")
     max_size = capacity if max_size is None else positive(max_size, "max_size")
     if generator == "pi1":
@@ -70,7 +78,11 @@ def generate(
     rng = random.Random(f"{cell}/{seed}")
     sizes = _uniform(rng, n, min_size, max_size, values == "real", "size")
     times = _uniform(rng, n, min_time, max_time, values != "whole", "time")
-    return Instance(sizes, times, capacity, name=f"{generator}-{cell}-seed{seed}", **learning)
+    labels = [f"f{family}" for family in _uniform(rng, n, 1, families, False, "family")] if families > 1 else None
+    if probe.capacities:
+        cell += "-kilns" + "+".join(f"{float(one):.15g}" for one in probe.capacities)
+    cell += f"-m{probe.machines}" * (probe.machines > 1 and not probe.capacities) + f"-f{families}" * (families > 1)
+    return Instance(sizes, times, name=f"{generator}-{cell}-seed{seed}", families=labels, **kilns, **learning)
 
 
 def _uniform(rng: random.Random, n: int, low: Number, high: Number, real: bool, what: str) -> list[Any]:

@@ -1,8 +1,9 @@
-"""One scheduling problem: the jobs, the kiln and the crew's learning curve."""
+"""One scheduling problem: the jobs, the kilns and the crews' learning curve."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,19 @@ from numpy.typing import NDArray
 
 from . import curves
 from .errors import InputError, JobError, brief, shown
-from .limits import MAX_VALUE, check_job_count
-from .values import Number, in_units, number, positive, tidied
+from .limits import MAX_FAMILIES, MAX_MACHINES, MAX_VALUE, check_job_count
+from .values import Number, exact_size, in_units, number, positive, tidied, whole
+
+
+class _NotGiven(int):
+    """The default of `machines`, which `capacities` may replace."""
+
+
+class _Checked(tuple[Number, ...]):
+    """An instance's own capacities. `dataclasses.replace` hands them back with the capacity and machines they imply."""
+
+
+_ONE_MACHINE = _NotGiven(1)
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,18 +32,24 @@ class Instance:
 
     A `curve` takes the place of M and alpha: a formula in k, or a list of factors whose last one repeats.
 
+    There are so many `machines` alike, or one for each of the `capacities`; `capacity` is then the largest. Each has
+    its own crew and counts its own positions. With `families`, a label for each job, a batch holds one family only.
+
     Sizes are exact. `units` and `room` are the sizes and the capacity as whole numbers on one scale: test
     whether jobs fit with these, because a sum of floats is not exact.
     """
 
     sizes: Sequence[Number]
     times: Sequence[float]
-    capacity: Number
+    capacity: Number = None  # type: ignore[assignment]  # Only with `capacities` may it be left out.
     M: float = 1.0
     alpha: float = 0.0
     name: str = ""
     job_names: Sequence[str] | None = None
     curve: str | Sequence[float] | None = None
+    machines: int = _ONE_MACHINE
+    capacities: Sequence[Number] | None = None
+    families: Sequence[str] | None = None
     units: tuple[int, ...] = field(init=False, repr=False, compare=False)
     room: int = field(init=False, repr=False, compare=False)
 
@@ -54,7 +72,10 @@ class Instance:
             put("job_names", tuple(map(str, _listed(self.job_names, "job_names"))))
             if len(self.job_names) != len(sizes):
                 raise InputError(f"there are {len(sizes)} jobs but {len(self.job_names)} job_names")
-        put("capacity", tidied(positive(self.capacity, "capacity")))
+        for name, value in zip(("capacity", "machines", "capacities"), self._kilns(), strict=True):
+            put(name, value)
+        if self.families is not None:
+            put("families", self._labels(len(sizes)))
         put("M", float(number(self.M, "M")))
         put("alpha", float(number(self.alpha, "alpha")))
         if not 0 <= self.M <= 1:
@@ -75,8 +96,33 @@ class Instance:
         put("room", room)
         if max(units) > room:
             job = next(j for j, size in enumerate(units) if size > room)
-            message = f"size of {self.describe(job)} is {self.sizes[job]}, more than the capacity {self.capacity}"
+            message = f"size of {self.describe(job)} is {self.sizes[job]}, more than the {'largest ' * bool(self.capacities)}capacity {self.capacity}"
             raise JobError(message)
+
+    def _kilns(self) -> tuple[Number, int, _Checked | None]:
+        machines = 1 if self.machines is None else whole(self.machines, "machines", most=MAX_MACHINES)
+        if self.capacities is None:
+            return tidied(positive(self.capacity, "capacity")), machines, None
+        listed = _listed(self.capacities, "capacities")
+        whole(len(listed), "the number of capacities", most=MAX_MACHINES)
+        capacities = _Checked(tidied(positive(one, f"capacity of kiln {k}")) for k, one in enumerate(listed, 1))
+        implied = max(capacities, key=exact_size), len(capacities)
+        alone = self.capacity is None and (self.machines is None or isinstance(self.machines, _NotGiven))
+        if not alone and not (isinstance(self.capacities, _Checked) and (self.capacity, machines) == implied):
+            raise InputError("capacities takes the place of capacity and machines: give it without them")
+        return *implied, capacities
+
+    def _labels(self, jobs: int) -> tuple[str, ...]:
+        listed = _listed(self.families, "families")
+        if len(listed) != jobs:
+            raise InputError(f"there are {jobs} jobs but {len(listed)} families: give one label for each job")
+        for job, label in enumerate(listed):
+            if not isinstance(label, str | Real) or label != label or not str(label).strip():
+                fault = "blank" if label is None or isinstance(label, str | Real) else f"{shown(label)}, and no label"
+                raise InputError(f"the family of {self.describe(job)} is {fault}")
+        labels = tuple(map(str, listed))
+        whole(len(set(labels)), "the number of families", most=MAX_FAMILIES)
+        return labels
 
     def _checked(self, values: tuple[Any, ...], what: str) -> tuple[Number, ...]:
         kinds = set(map(type, values))
@@ -91,7 +137,9 @@ class Instance:
         return tuple(checked)
 
     def __repr__(self) -> str:
-        shown_fields = (one.name for one in fields(self) if one.repr and (one.name != "curve" or self.curve))
+        unused = {name for name in ("curve", "capacities", "families") if not getattr(self, name)}
+        unused |= {"capacity", "machines"} if self.capacities else {"machines"} if self.machines == 1 else set()
+        shown_fields = (one.name for one in fields(self) if one.repr and one.name not in unused)
         return f"Instance({', '.join(f'{name}={brief(getattr(self, name))}' for name in shown_fields)})"
 
     @property
@@ -108,6 +156,33 @@ class Instance:
     @property
     def n(self) -> int:
         return len(self.sizes)
+
+    @cached_property
+    def rooms(self) -> tuple[int, ...]:
+        """Each machine's capacity on the scale of `units`."""
+        if self.capacities is None:
+            return (self.room,) * self.machines
+        unit = exact_size(self.sizes[0]) / self.units[0]
+        return tuple(exact_size(capacity) // unit for capacity in self.capacities)
+
+    @cached_property
+    def kilns_alike(self) -> bool:
+        return min(self.rooms) == self.room
+
+    @cached_property
+    def family_of(self) -> NDArray[np.int64]:
+        """Each job's family as a number, from 0 in the order of first appearance."""
+        numbers = {label: number for number, label in enumerate(dict.fromkeys(self.families or ()))}
+        return np.array([numbers[label] for label in self.families]) if self.families else np.zeros(self.n, np.int64)
+
+    @cached_property
+    def family_count(self) -> int:
+        return len(set(self.families)) if self.families else 1
+
+    @property
+    def is_shop(self) -> bool:
+        """Whether it goes beyond the paper's one kiln and one family."""
+        return self.machines > 1 or self.family_count > 1
 
     @cached_property
     def r(self) -> float:

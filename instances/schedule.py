@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate, chain, islice
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,57 +17,96 @@ from .limits import MAX_DECIMALS
 from .values import Number, exact_size, number
 
 Batches = tuple[tuple[int, ...], ...]
+# For one machine, its batches in running order. For several, a tuple of such batches for each machine.
+Schedule = tuple[tuple[Any, ...], ...]
 
 
 @dataclass(frozen=True)
 class Firing:
-    """One batch on the clock."""
+    """One batch on the clock. Its `machine` and its `position` there count from 1."""
 
     position: int
     jobs: tuple[int, ...]
     load: Number
     start: float
     end: float
+    machine: int = 1
 
 
-def validate(instance: Instance, batches: Iterable[Iterable[int]]) -> Batches:
-    """The batches as tuples, or a ScheduleError: each job is in one batch, and no batch is empty or overfull."""
-    schedule = _as_tuples(batches, instance.n)
-    jobs = _flat(schedule, instance.n)
-    sizes = np.array(instance.units, dtype=np.int64 if instance.room * instance.n < 2**62 else object)
+def validate(instance: Instance, batches: Iterable[Iterable[Any]]) -> Schedule:
+    """The schedule as tuples, or a ScheduleError: each job is in one batch, and none is empty, overfull or mixed.
+
+    With several machines, `batches` has a list of batches for each. With one, that outer list may be left out.
+    """
+    lanes = _as_lanes(instance, batches)
+    schedule = lanes[0] if len(lanes) == 1 else tuple(chain.from_iterable(lanes))
+    jobs, starts = _flat(schedule, instance.n), _starts(schedule)
     counts = np.bincount(jobs, minlength=instance.n)
     if counts.max() > 1:
         raise ScheduleError(f"{instance.describe(int(counts.argmax()))} is scheduled more than once")
     if counts.min() == 0:
         raise ScheduleError(f"{instance.describe(int(counts.argmin()))} is in no batch")
-    overfull = np.flatnonzero(np.add.reduceat(sizes[jobs], _starts(schedule)) > instance.room)
-    if len(overfull):
-        load = _load(instance, schedule[overfull[0]])
-        raise ScheduleError(f"batch {overfull[0] + 1} has load {load}, more than the capacity {instance.capacity}")
-    return schedule
+    kind = np.int64 if instance.room * instance.n < 2**62 else object
+    rooms = np.repeat(np.array(instance.rooms, kind), list(map(len, lanes)))
+    for at in np.flatnonzero(np.add.reduceat(np.array(instance.units, kind)[jobs], starts) > rooms)[:1].tolist():
+        name, machine = _named(lanes, at)
+        capacity = instance.capacities[machine] if instance.capacities else instance.capacity
+        raise ScheduleError(f"{name} has load {_load(instance, schedule[at])}, more than the capacity {capacity}")
+    if instance.families:
+        own = instance.family_of[jobs]
+        for at in np.flatnonzero(np.minimum.reduceat(own, starts) < np.maximum.reduceat(own, starts))[:1].tolist():
+            first, second, *_ = dict.fromkeys(instance.families[job] for job in schedule[at])
+            raise ScheduleError(f"{_named(lanes, at)[0]} mixes the families {shown(first)} and {shown(second)}")
+    return lanes[0] if len(lanes) == 1 else lanes
 
 
-def evaluate(instance: Instance, batches: Iterable[Iterable[int]]) -> float:
-    """The makespan of the batches, run in the order given. Validates them first."""
+def evaluate(instance: Instance, batches: Iterable[Iterable[Any]]) -> float:
+    """The latest end of any machine, with the batches run in the order given. Validates them first."""
     return makespan(instance, validate(instance, batches))
 
 
-def makespan(instance: Instance, schedule: Batches) -> float:
+def makespan(instance: Instance, schedule: Schedule) -> float:
     """The makespan of a schedule that `validate` returned."""
-    return math.fsum(_durations(instance, schedule))
+    return max(map(math.fsum, _durations(instance, schedule)))
 
 
-def timeline(instance: Instance, batches: Iterable[Iterable[int]]) -> list[Firing]:
-    """Each batch with its load, start and end."""
-    schedule = validate(instance, batches)
-    clock = [0.0, *accumulate(_durations(instance, schedule))]
-    return [Firing(k + 1, jobs, _load(instance, jobs), clock[k], clock[k + 1]) for k, jobs in enumerate(schedule)]
+def by_machine(instance: Instance, schedule: Sequence[Any]) -> Sequence[Batches]:
+    """Each machine's batches, also where there is only one machine."""
+    return schedule if instance.machines > 1 else (tuple(schedule),)
 
 
-def _durations(instance: Instance, schedule: Batches) -> list[float]:
-    times = np.array(instance.times, dtype=np.float64)[_flat(schedule, instance.n)]
-    durations: list[float] = (np.maximum.reduceat(times, _starts(schedule)) * instance.weights(len(schedule))).tolist()
-    return durations
+def all_batches(instance: Instance, schedule: Sequence[Any]) -> Batches:
+    """Machine by machine."""
+    return tuple(chain.from_iterable(schedule) if instance.machines > 1 else schedule)
+
+
+def timeline(instance: Instance, batches: Iterable[Iterable[Any]]) -> list[Firing]:
+    """Each batch with its load, start and end, machine by machine."""
+    schedule, firings = validate(instance, batches), []
+    for machine, (lane, durations) in enumerate(
+        zip(by_machine(instance, schedule), _durations(instance, schedule), strict=True), 1
+    ):
+        clock = [0.0, *accumulate(durations)]
+        firings += [
+            Firing(k + 1, jobs, _load(instance, jobs), clock[k], clock[k + 1], machine) for k, jobs in enumerate(lane)
+        ]
+    return firings
+
+
+def _durations(instance: Instance, schedule: Schedule) -> list[list[float]]:
+    batches, counts = all_batches(instance, schedule), list(map(len, by_machine(instance, schedule)))
+    times = np.array(instance.times, dtype=np.float64)[_flat(batches, instance.n)]
+    longest, weights = np.maximum.reduceat(times, _starts(batches)), instance.weights(max(counts))
+    ends = accumulate(counts)
+    return [(longest[end - count : end] * weights[:count]).tolist() for count, end in zip(counts, ends, strict=True)]
+
+
+def _named(lanes: Sequence[Batches], index: int) -> tuple[str, int]:
+    """How messages name the batch with this index among all, and its machine."""
+    machine = 0
+    while index >= len(lanes[machine]):
+        index, machine = index - len(lanes[machine]), machine + 1
+    return f"batch {index + 1}" + f" of kiln {machine + 1}" * (len(lanes) > 1), machine
 
 
 def _load(instance: Instance, jobs: Sequence[int]) -> Number:
@@ -95,18 +135,40 @@ def _flat(schedule: Batches, n: int) -> NDArray[np.int64]:
     raise ScheduleError(f"there is no job {shown(stray)}: jobs are numbered 0 to {n - 1}")
 
 
-def _as_tuples(batches: object, n: int) -> Batches:
-    if isinstance(batches, str | Mapping) or not isinstance(batches, Iterable):
-        raise ScheduleError(f"a schedule is a list of batches, not {shown(batches)}")
+def _as_lanes(instance: Instance, given: object) -> tuple[Batches, ...]:
+    machines = instance.machines
+    if not _is_list(given):
+        raise ScheduleError(
+            f"a schedule is a list of batches{' for each machine' * (machines > 1)}, not {shown(given)}"
+        )
     try:
-        schedule = tuple(map(tuple, islice(batches, n + 1)))
-        kinds = set(map(type, chain.from_iterable(schedule)))
-        if bool in kinds:
-            raise TypeError
-        if kinds - {int}:
-            schedule = tuple(tuple(map(operator.index, batch)) for batch in schedule)
+        outer = tuple(map(tuple, islice(given, max(instance.n, machines) + 1)))
+        is_flat = not _is_list(next(chain.from_iterable(outer), () if machines > 1 else 0))
+        if is_flat and machines > 1:
+            raise ScheduleError(
+                f"there are {machines} machines, so a schedule is a list of batches for each of them, such as "
+                "[[[0, 1], [2]], [[3]]] for two, and not one list of batches"
+            )
+        if not is_flat and len(outer) != machines:
+            raise ScheduleError(
+                f"the schedule has a list of batches for {len(outer)} machines, but the instance has {machines}"
+                + "; an idle one has []" * (len(outer) < machines)
+            )
+        lanes = (_indices(outer),) if is_flat else tuple(_indices(tuple(map(tuple, lane))) for lane in outer)
     except TypeError:
         raise ScheduleError("each batch must be a list of whole job indices") from None
-    if () in schedule:
-        raise ScheduleError(f"batch {schedule.index(()) + 1} is empty")
-    return schedule
+    if () in (batches := tuple(chain.from_iterable(lanes))):
+        raise ScheduleError(f"{_named(lanes, batches.index(()))[0]} is empty")
+    return lanes
+
+
+def _is_list(value: object) -> TypeGuard[Iterable[Any]]:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping) and getattr(value, "ndim", 1) > 0
+
+
+def _indices(batches: Schedule) -> Batches:
+    """Raises TypeError for anything but whole numbers."""
+    kinds = set(map(type, chain.from_iterable(batches)))
+    if bool in kinds:
+        raise TypeError
+    return tuple(tuple(map(operator.index, batch)) for batch in batches) if kinds - {int} else batches

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from ..instances.values import number
 from .run import Run
@@ -18,7 +19,7 @@ class Handle:
         """The seconds until the time limit."""
         return self._run.remaining
 
-    def offer(self, batches: Iterable[Iterable[int]]) -> bool:
+    def offer(self, batches: Iterable[Iterable[Any]]) -> bool:
         """Hand in a schedule. The best is kept even if the function is stopped. Returns whether this is the best."""
         return self._run.offer(batches)
 

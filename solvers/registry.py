@@ -11,15 +11,17 @@ from . import custom
 from .anytime import Handle, parameters, takes_run
 from .backends import libraries
 from .backends.libraries import Library
+from .dealing import stages as shop_stages
 from .engine import stages
 from .engine.loading import ENGINE
 from .heuristics import comparators, knapsack, paper, repairs
+from .heuristics.gathering import gathered
 from .models import brute, in_helper, launch
 from .processes import delegation
 from .processes.delegation import Work
 from .run import Run, warm_up
 
-Heuristic = Callable[..., Iterable[Iterable[int]]]
+Heuristic = Callable[..., Iterable[Iterable[Any]]]
 PULP = "milp-pulp:"
 
 
@@ -77,6 +79,14 @@ def _users(name: str, function: Heuristic) -> Solver:
     return Solver(name, "your function", False, work, None, anytime=True)
 
 
+def _exact(run: Run, seed: int = 0, proof: bool = False) -> None:
+    if run.instance.is_shop:
+        shop_stages.exact(run, seed)
+    else:
+        stages.exact(run, seed, proof)
+    run.rearrange(gathered(run.instance, run.batches))
+
+
 def _model(
     name: str,
     summary: str,
@@ -117,9 +127,7 @@ SOLVERS = {
         _through_pulp("milp-cbc", "assignment MILP in CBC, through PuLP", "CBC"),
         _model("cpsat", "assignment model in CP-SAT", libraries.CPSAT, in_helper.with_cpsat),
         _model("arcflow", "plain arc-flow in HiGHS", libraries.HIGHS, in_helper.with_arcflow, launch.solve_arcflow),
-        Solver(
-            "exact", "decision diagrams, and branch and price: the best here", True, stages.exact, ("seed",), ENGINE
-        ),
+        Solver("exact", "decision diagrams, and branch and price: the best here", True, _exact, ("seed",), ENGINE),
     )
 }
 

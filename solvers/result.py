@@ -1,11 +1,13 @@
 """What a solver returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from enum import StrEnum
+from itertools import accumulate, pairwise
 
 from ..instances.errors import brief
-from ..instances.schedule import Batches
+from ..instances.schedule import Batches, Schedule
 
 OPTIMALITY_GAP = 1e-6
 # A result's reason opens with one of these if a fault, and not the instance or the limit, is why it fell short.
@@ -41,6 +43,7 @@ class Result:
     """A schedule and what is proven about it. Without a schedule, `batches` is empty and `makespan` is infinite.
 
     `certified_bound` is the lower bound of the proof that was written, if one was. The checker has accepted it.
+    With several machines, `batches` goes machine by machine, and `batch_counts` says how many each has.
     """
 
     solver: str
@@ -52,9 +55,23 @@ class Result:
     build_seconds: float = 0.0
     reason: str = ""
     certified_bound: float | None = None
+    batch_counts: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
-        return f"Result({', '.join(f'{one.name}={brief(getattr(self, one.name))}' for one in fields(self))})"
+        names = [one.name for one in fields(self) if one.name != "batch_counts" or self.batch_counts]
+        return f"Result({', '.join(f'{name}={brief(getattr(self, name))}' for name in names)})"
+
+    @property
+    def by_machine(self) -> list[Sequence[tuple[int, ...]]]:
+        """For each machine its batches in running order, and [] if it is idle."""
+        if not self.batch_counts:
+            return [self.batches]
+        return [list(self.batches[start:end]) for start, end in pairwise(accumulate(self.batch_counts, initial=0))]
+
+    @property
+    def schedule(self) -> Schedule:
+        """In the form that `validate` returns: flat for one machine, and by machine for several."""
+        return tuple(map(tuple, self.by_machine)) if self.batch_counts else self.batches
 
     @property
     def gap(self) -> float:

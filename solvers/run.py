@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from typing import Any
 
 from ..instances import Instance
-from ..instances.schedule import Batches, makespan, validate
+from ..instances.schedule import Schedule, makespan, validate
+from .profiles.kilns import split_and_dealt
 from .profiles.levels import Levels
-from .profiles.splitting import best_split
 from .proofs.writing import Argument
-from .result import LIBRARY_FAILED, OPTIMALITY_GAP, PROCESS_ENDED, SolverError, relative_gap
+from .result import LIBRARY_FAILED, OPTIMALITY_GAP, PROCESS_ENDED, LibraryFault, SolverError, relative_gap
 
 # Searches stop well inside the gap that counts as optimal.
 STOP_GAP = OPTIMALITY_GAP / 10
@@ -23,7 +24,7 @@ STOP_GAP = OPTIMALITY_GAP / 10
 class Progress:
     """News from a run. `batches` is empty unless the schedule improved."""
 
-    batches: Batches
+    batches: Schedule
     lower_bound: float
     build_seconds: float = 0.0
     reason: str = ""
@@ -47,7 +48,7 @@ class Run:
     deadline: float = math.inf
     threads: int = 1
     listener: Callable[[Progress], object] = ignore
-    batches: Batches = ()
+    batches: Schedule = ()
     makespan: float = math.inf
     lower_bound: float = 0.0
     packing: Sequence[Sequence[int]] = ()
@@ -82,7 +83,7 @@ class Run:
     def faulted(self) -> bool:
         return self.reason.startswith((LIBRARY_FAILED, PROCESS_ENDED))
 
-    def offer(self, batches: Iterable[Iterable[int]]) -> bool:
+    def offer(self, batches: Iterable[Iterable[Any]]) -> bool:
         """Validate a schedule, and keep it if it is the best so far."""
         schedule = validate(self.instance, batches)
         value = makespan(self.instance, schedule)
@@ -93,12 +94,12 @@ class Run:
         return True
 
     def offer_packing(self, packing: Sequence[Sequence[int]]) -> bool:
-        """Offer the best schedule that ordering and splitting can make of these batches."""
-        if better := self.offer(best_split(self.levels, packing)):
+        """Offer the best schedule that splitting, dealing and ordering make of these batches."""
+        if better := self.offer(split_and_dealt(self.levels, packing)):
             self.packing = packing
         return better
 
-    def rearrange(self, batches: Sequence[Sequence[int]]) -> None:
+    def rearrange(self, batches: Sequence[Sequence[Any]]) -> None:
         """Take a schedule that is no worse, but tidier."""
         if batches is not self.batches:
             schedule = validate(self.instance, batches)
@@ -109,6 +110,14 @@ class Run:
         if lower_bound > self.lower_bound:
             self.lower_bound = float(lower_bound)
             self._changed(())
+
+    def accept(self, lower_bound: float) -> None:
+        """Prove a library's bound, unless it is plainly wrong."""
+        if lower_bound > self.makespan * (1 + OPTIMALITY_GAP):
+            raise LibraryFault(
+                f"{LIBRARY_FAILED}: its bound of {lower_bound:.9g} is above a known schedule, and was set aside"
+            )
+        self.prove(lower_bound)
 
     def argue(self, argument: Argument) -> None:
         """Record an argument that a proof can be written from."""
@@ -137,7 +146,7 @@ class Run:
         self.build_seconds += spent
         self.listener(Progress((), self.lower_bound, spent))
 
-    def _changed(self, batches: Batches) -> None:
+    def _changed(self, batches: Schedule) -> None:
         if self.lower_bound > self.makespan * (1 + OPTIMALITY_GAP):
             raise SolverError(f"the lower bound {self.lower_bound} exceeds the makespan {self.makespan} of a schedule")
         self.lower_bound = min(self.lower_bound, self.makespan)

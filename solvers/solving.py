@@ -12,6 +12,7 @@ from typing import Any
 from ..instances import InputError, Instance
 from ..instances.errors import shown
 from ..instances.files import check_writable, write_text
+from ..instances.schedule import all_batches
 from ..instances.values import positive, whole
 from .processes.delegation import NotLoaded, prepare
 from .profiles.bounds import load_bound
@@ -138,5 +139,6 @@ def execute(
         observer.loading("")
         proof = certify(instance, run.batches, run.argument)
     reason = "; ".join(filter(None, (reason, proof.refusal)))
-    values = run.batches, run.makespan, run.lower_bound, spent, run.build_seconds, reason, proof.bound
-    return Result(solver.name, status, *values), proof.text
+    values = run.makespan, run.lower_bound, spent, run.build_seconds, reason, proof.bound
+    counts = tuple(map(len, run.batches)) if instance.machines > 1 else ()
+    return Result(solver.name, status, all_batches(instance, run.batches), *values, counts), proof.text

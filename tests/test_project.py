@@ -16,7 +16,7 @@ ORDER = {
     "instances": "errors limits simplest values formula curves files instance schedule generators estimation diagnosis "
     "sheets tables formats __init__",
     "solvers": "result user_files custom profiles proofs run anytime heuristics backends processes models engine "
-    "registry solving __init__",
+    "dealing registry solving __init__",
     "solvers/engine": "cache compiling presolve bounding lp primal tree driver warm_up loading stages __init__",
     "reports": "output analysis figures plans folder contents terminal saving __init__",
     "bench": "suites audit storage running commands cli __main__ __init__",

@@ -104,7 +104,9 @@ def perform(report: Callable[[object], None], task: Task) -> Outcome:
     if not result.batches:
         return Outcome(result.status.value, reason=result.reason)
     timings = result.seconds, result.build_seconds, reporter.meter.cpu_seconds, reporter.meter.peak_mb
-    outcome = Outcome(result.status.value, result.batches, result.makespan, result.lower_bound, *timings, result.reason)
+    outcome = Outcome(
+        result.status.value, result.schedule, result.makespan, result.lower_bound, *timings, result.reason
+    )
     return replace(outcome, certified_bound=result.certified_bound, proof=proof)
 
 

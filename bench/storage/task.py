@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 
 from ...instances import Instance
-from ...instances.schedule import Batches
+from ...instances.schedule import Schedule
 from ..suites.suite import Entry
 from .environment import version
 
@@ -31,7 +31,7 @@ class Outcome:
     """
 
     status: str
-    batches: Batches = ()
+    batches: Schedule = ()
     makespan: float | None = None
     lower_bound: float | None = None
     seconds: float | None = None

@@ -21,24 +21,23 @@ NO_LEARNING = "no learning parameters given, so M = 1 (no learning); set them wi
 class Draft:
     """An instance's fields as a file gave them. `locate(field, job)` tells where a job's value stands.
 
-    `faults` are those that the reader has met already. They are reported together with the jobs' own.
+    `faults` are those that the reader has met already. They are reported together with the jobs' own. `converted`
+    are the options' capacities in the unit of the sizes, where the file has one.
     """
 
     values: dict[str, Any]
     account: Account = field(default_factory=lambda: Account("JSON"))
     locate: Callable[[str, int], str] | None = None
     faults: Sequence[str] = ()
+    converted: Sequence[Any] = ()
 
     def finish(self, options: ReadOptions, default_name: str) -> Instance:
         """The instance, with the options overriding the file."""
-        overrides = {key: value for key in PARAMETERS if (value := getattr(options, key)) is not None}
-        if isinstance(options.capacity, Measured):
-            overrides["capacity"] = self._in_the_sizes_unit(options)
+        values = self._with_kilns(options)
+        overrides = {key: value for key in PARAMETERS[1:] if (value := getattr(options, key)) is not None}
         # A curve takes the place of M and alpha, and they take its place.
-        replaced = ("M", "alpha") if "curve" in overrides else ("curve",) if overrides.keys() - {"capacity"} else ()
-        values: dict[str, Any] = {key: value for key, value in self.values.items() if key not in replaced} | overrides
-        if values.get("capacity") is None:
-            raise InputError("capacity is missing: give it with --capacity")
+        replaced = ("M", "alpha") if "curve" in overrides else ("curve",) if overrides else ()
+        values = {key: value for key, value in values.items() if key not in replaced} | overrides
         # A script sees M on the instance, so this note is no warning.
         if values.keys().isdisjoint(("M", "alpha", "curve")) and options.on_note is not warn:
             options.on_note(NO_LEARNING)
@@ -58,20 +57,34 @@ class Draft:
         options.on_read(self.account)
         return instance
 
-    def _in_the_sizes_unit(self, options: ReadOptions) -> object:
-        """A job list has converted the capacity already. In other formats, sizes have no unit."""
-        if self.account.size_unit:
-            return self.values["capacity"]
-        return amounts.sizes([1], "", options.capacity, options, self.account)[1]
+    def _with_kilns(self, options: ReadOptions) -> dict[str, Any]:
+        """The options' kilns take the place of the file's."""
+        values, given = dict(self.values), options.kilns
+        if any(isinstance(one, Measured) for one in given):
+            given = list(self.converted) or amounts.sizes([1], "", given, options, self.account)[1]
+        if options.capacities is not None:
+            return values | {"capacity": None, "machines": None, "capacities": given}
+        if (given or options.machines is not None) and isinstance(own := values.pop("capacities", None), list):
+            if not given:
+                raise InputError("the file's kilns have capacities of their own, so --machines needs --capacity too")
+            values["machines"] = len(own)
+        values |= {"capacity": given[0]} if given else {}
+        values |= {} if options.machines is None else {"machines": options.machines}
+        if values.get("capacity") is None and values.get("capacities") is None:
+            raise InputError("capacity is missing: give it with --capacity")
+        return values
 
     def _all_faults(self, values: dict[str, Any]) -> Iterator[str]:
-        capacity, names, seen = positive(values["capacity"], "capacity"), values.get("job_names"), set()
+        kilns = [positive(one, "capacity") for one in values.get("capacities") or [values["capacity"]]]
+        capacity, names, seen = max(kilns, key=exact_size), values.get("job_names"), set()
         for job, own in enumerate(zip(values["sizes"], values["times"], strict=True)):
             for name, value in zip(("size", "time"), own, strict=True):
                 what = f"{name} of job {shown(names[job]) if names else job}"
                 try:
                     if exact_size(positive(value, what)) > exact_size(capacity) and name == "size":
-                        raise InputError(f"{what} is {value}, more than the capacity {capacity}")
+                        raise InputError(
+                            f"{what} is {value}, more than the {'largest ' * (len(kilns) > 1)}capacity {capacity}"
+                        )
                 except InputError as error:
                     if (place := f"{self.locate(name, job)}: " if self.locate else "") not in seen or not place:
                         seen.add(place)

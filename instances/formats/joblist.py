@@ -1,15 +1,17 @@
 """A table with a row for each job."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..errors import InputError, shown
+from ..errors import InputError, shown, together
 from ..limits import MAX_JOBS, check_job_count
-from ..sheets.cells import Measured, is_blank
+from ..sheets.cells import Measured, is_blank, is_error
 from ..sheets.sheet import Sheet
 from ..tables import amounts, titles
+from ..tables.account import listing
 from ..tables.body import leave_out
 from ..tables.headers import lacking, rivalry
 from ..tables.options import ReadOptions
@@ -54,6 +56,7 @@ JOB_LIST = Wanted(
             flag="--size-column",
         ),
         Column("name", "text", _NAMES, prefers=True, flag="--name-column"),
+        Column("family", "text", flag="--family-column"),
         Column("capacity", "size", "capacity kilncapacity ovencapacity machinecapacity"),
         Column("M", "number", "m"),
         Column("alpha", "number", "alpha α"),
@@ -67,7 +70,7 @@ JOB_LIST = Wanted(
     parameters=PARAMETERS,
     stand_ins={"name": _WEAK_NAMES},
 )
-COLUMN_OPTIONS = ("size_column", "time_column", "name_column", "quantity_column")
+COLUMN_OPTIONS = ("size_column", "time_column", "name_column", "quantity_column", "family_column")
 
 
 def wanted(options: ReadOptions) -> Wanted:
@@ -80,15 +83,15 @@ def draft(sheet: Sheet, options: ReadOptions) -> Draft:
     given = _parameters(table, options)
     table.body.cells = {name: cells for name, cells in table.body.cells.items() if name == "name"}  # To save memory.
     values, account = table.values, table.account
-    values["size"], given["capacity"] = amounts.sizes(
-        values["size"], table.title("size"), given["capacity"], options, account
-    )
+    kilns = options.kilns or ([given["capacity"]] if "capacity" in given else [])
+    values["size"], kilns = amounts.sizes(values["size"], table.title("size"), kilns, options, account)
+    given["capacity"] = next(iter(kilns), None)
     _note_unused(table, columns, options)
     if "time" in values:
         place = partial(table.place, "time")
         values["time"] = amounts.times(values["time"], table.title("time"), place, options, account)
     drop_totals(table, columns, options)
-    return _jobs(table, given, options)
+    return replace(_jobs(table, given, options), converted=kilns)
 
 
 def _parameters(table: Table, options: ReadOptions) -> dict[str, Any]:
@@ -96,12 +99,12 @@ def _parameters(table: Table, options: ReadOptions) -> dict[str, Any]:
     given = dict(table.above)
     for name in PARAMETERS:
         for index, value in enumerate(table.values.pop(name, ())):
-            if not is_blank(value) and given.setdefault(name, value) != value and getattr(options, name) is None:
+            overridden = getattr(options, name) is not None or (name == "capacity" and options.kilns)
+            if not is_blank(value) and given.setdefault(name, value) != value and not overridden:
                 raise InputError(
                     f"{table.place(name, index)}: {shown(value)} differs from the rows above: use --{name}"
                 )
-    capacity = given.get("capacity") if options.capacity is None else options.capacity
-    return {name: amounts.plain(value) for name, value in given.items()} | {"capacity": capacity}
+    return {name: value if name == "capacity" else amounts.plain(value) for name, value in given.items()}
 
 
 def _note_unused(table: Table, columns: Wanted, options: ReadOptions) -> None:
@@ -112,7 +115,12 @@ def _note_unused(table: Table, columns: Wanted, options: ReadOptions) -> None:
     for column in table.unused:
         likely = columns.sure(column.title) or columns.hinted(column.title)
         role = likely if likely in ("size", "time") else "time" if timeless else "quantity"
-        if lacked := titles.constraint(column.title):
+        flag = f"--family-column {shlex.quote(column.title) if column.title else column.index + 1}"
+        if (lacked := titles.constraint(column.title)) == titles.FAMILIES:
+            options.on_note(f"{column.place} is not taken into account; to keep its families apart, give {flag}")
+        elif lacked == titles.KILNS:
+            options.on_note(f"{column.place} is not taken into account; --machines or --capacities gives several kilns")
+        elif lacked:
             options.on_note(f"{column.place} is not taken into account: the model has no {lacked}")
         elif likely == "name" or titles.key(column.title) in _WEAK_NAMES or _names_the_rows(column, names, table):
             continue
@@ -125,7 +133,8 @@ def _note_unused(table: Table, columns: Wanted, options: ReadOptions) -> None:
         elif likely == "unit":
             options.on_note(f"{column.place} was not used")
         elif note := column.note(
-            f"if it is the {role}, name it with --{role}-column", "every row is a job, and any jobs may share a batch"
+            f"if it is the {role}, name it with --{role}-column",
+            f"every row is a job, and any jobs may share a batch. To keep them apart, give {flag}",
         ):
             options.on_note(note)
     if timeless and options.quantity_column is None:
@@ -171,6 +180,27 @@ def _jobs(table: Table, given: dict[str, Any], options: ReadOptions) -> Draft:
     if "name" in values:
         cells = zip(values["name"], table.lines, strict=True)
         found["job_names"] = repeated([("" if cell is None else str(cell).strip()) or f"row {n}" for cell, n in cells])
+    if "family" in values:
+        found["families"] = repeated(_families(table, counts, options))
     # Only the places are kept for later, and not the cells.
     places = replace(table, body=replace(table.body, labels=[], cells={}), values={})
     return Draft(found, table.account, lambda name, job: places.place(name, sources[job]), faults)
+
+
+def _families(table: Table, counts: list[int], options: ReadOptions) -> list[str]:
+    """Labels that differ only in case or spaces are one family, spelt as it first appears."""
+    cells = table.values["family"]
+    faults = [
+        f"{table.place('family', at)}: the family is {f'the error {cell}' if is_error(cell) else 'blank'}"
+        for at, cell in enumerate(cells)
+        if counts[at] and (is_blank(cell) or is_error(cell))
+    ]
+    if faults:
+        raise together(iter(faults))
+    texts, first = [str(cell) for cell in cells], dict[str, str]()
+    labels = {text: first.setdefault(titles.same_label(text), text.strip()) for text in dict.fromkeys(texts)}
+    if joined := [
+        f"{shown(text)} is {shown(label)}" for text, label in labels.items() if text != label and text.strip()
+    ]:
+        options.on_note(f"families that differ only in case or spaces were joined: {listing(joined)}")
+    return [labels[text] for text in texts]

@@ -11,7 +11,7 @@ from pathlib import Path
 from ..errors import InputError, shown, together
 from ..files import about, read_bytes
 from ..sheets.cells import Measured, is_blank, is_error, tidy
-from ..tables import amounts, dates
+from ..tables import amounts, dates, titles
 from ..tables.account import Account
 from ..tables.body import leave_out
 from ..tables.options import ReadOptions
@@ -171,7 +171,7 @@ def _crews(table: Table, options: ReadOptions) -> list[str]:
         return [""] * len(table.lines)
     spellings: dict[str, str] = {}
     texts = (" ".join(tidy(str(cell)).split()) for cell in _filled_down(table, "crew", options))
-    crews = [spellings.setdefault(text.casefold(), text) for text in texts]
+    crews = [spellings.setdefault(titles.same_label(text), text) for text in texts]
     if len(spellings) > 1:
         options.on_note(
             f"each of the {len(spellings):,} crews in {table.account.columns['crew']} counts its own batches from 1, "

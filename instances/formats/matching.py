@@ -13,12 +13,13 @@ from ..sheets.cells import tidy
 class Mention:
     """A job as a plan gives it. `label` is its name, or its index where jobs have no names.
 
-    `measures` are its size and time when the plan was saved. Any of the three may be None.
+    `measures` are its size and time when the plan was saved. Any field may be None.
     """
 
     label: object
     index: object = None
     measures: tuple[str, str] | None = None
+    family: object = None
 
 
 def measures(size: object, time: object) -> tuple[str, str] | None:
@@ -35,7 +36,7 @@ def match(mentions: Sequence[Mention], instance: Instance, on_note: Callable[[st
     jobs = _by_content(mentions, instance, current)
     if jobs is None:
         names = _Names(instance)
-        jobs = [one.index if one.label is None else names.take(one.label, one.index) for one in mentions]
+        jobs = [one.index if one.label is None else names.take(one.label, one.index, one.family) for one in mentions]
         pairs = [(one, job) for one, job in zip(mentions, jobs, strict=True) if job in range(instance.n)]
         changed = [job for one, job in pairs if isinstance(job, int) and one.measures not in (None, current[job])]
         if changed:
@@ -57,8 +58,16 @@ def known_names(instance: Instance) -> Callable[[str], bool]:
 def _by_content(mentions: Sequence[Mention], instance: Instance, current: Sequence[Hashable]) -> list[object] | None:
     """The jobs, if the plan describes exactly those of the list, in whatever order."""
     names = instance.job_names if all(one.label is not None for one in mentions) else None
-    listed = [(_plain(names[job]) if names else "", one) for job, one in enumerate(current)]
-    wanted = [(_plain(one.label) if names else "", one.measures) for one in mentions]
+    families = instance.families if all(one.family is not None for one in mentions) else None
+    if instance.family_count > 1 and not families:
+        return None
+    listed = [
+        (_plain(names[job]) if names else "", one, _plain(families[job]) if families else "")
+        for job, one in enumerate(current)
+    ]
+    wanted = [
+        (_plain(one.label) if names else "", one.measures, _plain(one.family) if families else "") for one in mentions
+    ]
     if Counter(listed) != Counter(wanted):
         return None
     # Jobs that are alike keep their order.
@@ -79,13 +88,13 @@ class _Names:
         self._left: dict[str, dict[int, None]] = defaultdict(dict)
         for job in reversed(range(instance.n)):
             self._left[names[job]][job] = None
-        kinds = set(zip(names, instance.units, instance.times, strict=True))
-        self._mixed = {name for name, count in Counter(name for name, _, _ in kinds).items() if count > 1}
+        kinds = set(zip(names, instance.units, instance.times, instance.family_of.tolist(), strict=True))
+        self._mixed = {name for name, count in Counter(name for name, *_ in kinds).items() if count > 1}
         self._by_letters = defaultdict(list)
         for name in self._left:
             self._by_letters[_letters(name)].append(name)
 
-    def take(self, cell: object, index: object) -> int:
+    def take(self, cell: object, index: object, family: object) -> int:
         name = _plain(cell)
         if name not in self._left and len(alike := self._by_letters[_letters(name)]) == 1:
             name = alike[0]
@@ -99,6 +108,11 @@ class _Names:
         if isinstance(index, int) and index in left:
             del left[index]
             return index
+        if name in self._mixed and family is not None and (labels := self._instance.families):
+            own = [job for job in left if _letters(labels[job]) == _letters(_plain(family))]
+            if len({(self._instance.units[job], self._instance.times[job]) for job in own}) == 1:
+                del left[own[-1]]
+                return own[-1]
         if name in self._mixed:
             raise InputError(f"different jobs are called {shown(cell)}: rename them, or add an index column (from 0)")
         return left.popitem()[0]

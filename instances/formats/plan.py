@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import takewhile
+from itertools import accumulate
+from typing import Any
 
 from ..errors import InputError, ScheduleError, shown
 from ..files import about
@@ -11,7 +12,7 @@ from ..instance import Instance
 from ..sheets.cells import is_blank, is_error, tidy, to_number
 from ..sheets.sheet import Sheet
 from ..tables import amounts, titles
-from ..tables.account import Account
+from ..tables.account import Account, listing
 from ..tables.body import leave_out
 from ..tables.options import ReadOptions
 from ..tables.table import Table, read_table
@@ -42,19 +43,22 @@ PLAN = Wanted(
             prefers=True,
             flag="--job-column",
         ),
+        Column("machine", "text", "machine kiln oven machineno kilnno", prefers=True, flag="--machine-column"),
         Column("quantity", "count", "quantity qty count copies pieces pcs", "quantity qty", flag="--count-column"),
+        Column("family", "text", "family", prefers=True),
         Column("index", "text", "index"),
         Column("size", "text", "size", prefers=True),
         Column("time", "text", "time", prefers=True),
     ),
     needed=(("batch", "job"), ("batch", "index")),
     telling=("batch", "job", "index"),
-    stands_alone=("batch", "job"),
+    stands_alone=("batch", "job", "machine"),
     sheet_flag="--plan-sheet",
 )
 # What `solve` adds to a plan for its reader.
 _DERIVED = {"load", "start", "end", "unit"}
 _PRINTED_HEADER = re.compile(r" *Batch {2,}Load.* {2,}Jobs.*")
+_PRINTED_KILN = re.compile(r"Kiln (\d+)\b.*")
 # 3, "Batch 3", "#3", "3." and, for identical batches in a row, "3–5" or "3–5 (3×)".
 _BATCH = re.compile(r"(?:[^\W\d]*[\s#.:-]*(?<!^-))(\d{1,15})(?:\.0*|:)?(?: ?(?:[-–—]|to) ?(\d{1,15}))?(?: \(.*\))?")
 _COUNT = r"(?P<count>\d{1,9}(?:,\d{3}){0,2})"
@@ -70,20 +74,29 @@ _MOST_PIECES = 8
 
 
 def as_printed(text: str) -> Sheet | None:
-    """The table in what `solve` prints, whose columns are set apart by two or more spaces."""
-    lines = text.split("\n")
-    top = next((at for at, line in enumerate(lines) if _PRINTED_HEADER.fullmatch(line)), None)
-    if top is None:
-        return None
-    header = re.split(" {2,}", lines[top].strip())
-    body = takewhile(str.strip, lines[top + 1 :])
-    rows = [re.split(" {2,}", line.strip(), maxsplit=len(header) - 1) for line in body]
-    return Sheet([*[()] * top, header, *rows], "a printed plan")
+    """The tables in what `solve` prints, whose columns are set apart by two or more spaces. Each kiln has its own."""
+    header: list[str] = []
+    rows: list[list[str]] = []
+    kiln: list[str] = []
+    in_table = False
+    for line in text.split("\n"):
+        rows.append([])
+        if _PRINTED_HEADER.fullmatch(line):
+            rows[-1] = [] if header else ["Kiln"] * len(kiln) + re.split(" {2,}", line.strip())
+            header, in_table = re.split(" {2,}", line.strip()), True
+        elif in_table := in_table and bool(line.strip()):
+            rows[-1] = [*kiln, *re.split(" {2,}", line.strip(), maxsplit=len(header) - 1)]
+        elif heading := _PRINTED_KILN.fullmatch(line):
+            kiln = [heading[1]]
+    return Sheet(rows, "a printed plan") if header else None
 
 
-def read(sheet: Sheet, wanted: Wanted, instance: Instance, options: ReadOptions) -> tuple[list[list[Mention]], Account]:
-    """The batches in the order of their numbers. A row without a number belongs to the batch above it."""
+def read(
+    sheet: Sheet, wanted: Wanted, instance: Instance, options: ReadOptions
+) -> tuple[list[list[list[Mention]]], Account]:
+    """Each machine's batches in the order of their numbers. A row without a number belongs to the batch above it."""
     table = read_table(sheet, wanted, options)
+    machines = _machines(table, instance, options)
     for column in table.unused:
         if titles.parts(column.title).isdisjoint(_DERIVED) and (
             note := column.note(
@@ -92,7 +105,7 @@ def read(sheet: Sheet, wanted: Wanted, instance: Instance, options: ReadOptions)
         ):
             options.on_note(note)
     is_name = known_names(instance)
-    batches: dict[int, list[Mention]] = defaultdict(list)
+    lanes: list[dict[int, list[Mention]]] = [defaultdict(list) for _ in range(instance.machines)]
     current, footers, scheduled = range(0), [], 0
     quantities = _quantities(table, instance, options)
     for at, cell in enumerate(table.values["batch"]):
@@ -109,10 +122,36 @@ def read(sheet: Sheet, wanted: Wanted, instance: Instance, options: ReadOptions)
                 f"up to row {table.lines[at]}, the plan has far more jobs than the {instance.n:,} listed"
             )
         for number in current:
-            batches[number] += [job for job, count in jobs for _ in range(count * times)]
+            lanes[machines[at]][number] += [job for job, count in jobs for _ in range(count * times)]
     leave_out(footers, "it names no batch and no job", options, table.account)
     table.account.rows = len(table.lines) - len(footers)
-    return [batches[number] for number in sorted(batches)], table.account
+    return [[lane[number] for number in sorted(lane)] for lane in lanes], table.account
+
+
+def _machines(table: Table, instance: Instance, options: ReadOptions) -> list[int]:
+    """Each row's machine, from 0. Kilns with names are taken in the order in which they first appear."""
+    cells: list[object] = table.values.get("machine") or [None] * len(table.lines)
+    texts = [tidy(str(cell or "")) for cell in accumulate(cells, lambda above, cell: above if is_blank(cell) else cell)]
+    labels = list(dict.fromkeys(map(titles.same_label, texts)))
+    if instance.machines == 1:
+        if len(labels) > 1:
+            options.on_note(
+                f"{table.account.columns['machine']} names several kilns, but there is one: give --machines"
+            )
+        return [0] * len(texts)
+    if "" in labels:
+        fault = f"row {table.lines[0]} names none" if "machine" in table.values else "it has no column machine or kiln"
+        raise ScheduleError(f"there are {instance.machines} machines, so a plan must say which runs a batch: {fault}")
+    found = [_BATCH.fullmatch(label) for label in labels]
+    numbers = [int(match[1]) for match in found if match]
+    if len(numbers) < len(labels):
+        numbers = list(range(1, len(labels) + 1))
+        names = listing([f"{shown(label)} is kiln {number}" for number, label in enumerate(labels, 1)])
+        options.on_note(f"the kilns were numbered in the order in which they appear: {names}")
+    for number in (number for number in numbers if not 1 <= number <= instance.machines):
+        raise ScheduleError(f"there is no kiln {number}: they are numbered 1 to {instance.machines}")
+    machine_of = dict(zip(labels, numbers, strict=True))
+    return [machine_of[titles.same_label(text)] - 1 for text in texts]
 
 
 def _quantities(table: Table, instance: Instance, options: ReadOptions) -> list[object]:
@@ -125,7 +164,8 @@ def _quantities(table: Table, instance: Instance, options: ReadOptions) -> list[
 
 
 def _batch_numbers(cell: object) -> range:
-    found = _BATCH.fullmatch(tidy(str(cell)))
+    value: Any = to_number(cell)
+    found = _BATCH.fullmatch(f"{float(value):.15g}" if amounts.is_amount(value) else tidy(str(cell)))
     if not found or int(found[2] or found[1]) < int(found[1]):
         fault = "is missing" if is_blank(cell) else f"must be a whole number, or a range such as 3–5, not {shown(cell)}"
         raise InputError(f"batch {fault}")
@@ -135,16 +175,17 @@ def _batch_numbers(cell: object) -> range:
 def _jobs(table: Table, at: int, is_name: Callable[[str], bool]) -> Iterator[tuple[Mention, int]]:
     """The jobs in one row, each with its count."""
     cells = {
-        name: table.values[name][at] if name in table.values else None for name in ("job", "index", "size", "time")
+        name: table.values[name][at] if name in table.values else None
+        for name in ("job", "index", "size", "time", "family")
     }
     if not is_blank(cells["index"]):
         # Only in a plan that `solve` saved, which has an index, are size and time sure to be the job's own.
         saved = measures(*(str(cells[name]).replace(",", ".") for name in ("size", "time")))
         index = whole(to_number(str(cells["index"])), "index", least=0)
-        yield Mention(None if is_blank(cells["job"]) else str(cells["job"]), index, saved), 1
+        yield Mention(None if is_blank(cells["job"]) else str(cells["job"]), index, saved, cells["family"]), 1
     elif not is_blank(cells["job"]):
         for name, count in _listed(str(cells["job"]).strip(), is_name):
-            yield Mention(name), count
+            yield Mention(name, family=cells["family"]), count
 
 
 def _listed(text: str, is_name: Callable[[str], bool]) -> Iterator[tuple[str, int]]:

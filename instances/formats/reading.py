@@ -13,7 +13,7 @@ from ..sheets.sheet import Sheet
 from ..tables.account import Account
 from ..tables.options import ReadOptions
 from ..tables.table import open_sheet, text_sheet
-from . import counted, joblist, stored, trindade
+from . import counted, joblist, pcmax, stored, trindade
 from .draft import Draft
 
 if TYPE_CHECKING:
@@ -84,6 +84,9 @@ def _drafts(path: Path, options: ReadOptions) -> list[Draft]:
     if stored.matches(text, suffix):
         options.note_unused("JSON", *joblist.COLUMN_OPTIONS, "delimiter", "decimal")
         return stored.drafts(text, options.on_note)
+    if pcmax.matches(text):
+        options.note_unused("a p_cmax file", *joblist.COLUMN_OPTIONS, "delimiter", "decimal")
+        return [pcmax.draft(text)]
     if trindade.matches(path, text):
         options.note_unused("a pair of Trindade's files", *joblist.COLUMN_OPTIONS, "delimiter", "decimal")
         return [trindade.draft(path, options)]

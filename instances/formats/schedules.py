@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, ScheduleError
 from ..files import about, decode, read_bytes
 from ..instance import Instance
-from ..schedule import Batches, makespan, validate
+from ..schedule import Schedule, makespan, validate
 from ..sheets import workbook
 from ..tables.account import Account
 from ..tables.options import ReadOptions
@@ -17,12 +16,13 @@ from ..tables.table import open_sheet, text_sheet
 from . import plan, stored
 from .matching import Mention, match, measures
 
-FORMAT_VERSION = 1
+# A schedule for several machines has version 2, which an earlier release refuses and does not take for one machine's.
+FORMAT_VERSION = 2
 
 
 def read_schedule(
     path: Path, instance: Instance, options: ReadOptions, columns: Mapping[str, object]
-) -> tuple[Batches, Account]:
+) -> tuple[Schedule, Account]:
     """Raises InputError if the file cannot be read, and ScheduleError if what it holds is no valid schedule."""
     saved: dict[str, Any] = {}
     wanted, on_note = plan.PLAN.choosing(columns), options.on_note
@@ -33,13 +33,13 @@ def read_schedule(
         elif stored.matches(text := decode(data, options.encoding, on_note), path.suffix.casefold()):
             document = stored.parse(text)[0]
             saved = document if isinstance(document, dict) else {"batches": document}
-            batches, account = _from_json(saved, named=bool(instance.job_names)), Account("JSON")
+            batches, account = _from_json(saved, instance), Account("JSON")
         else:
             sheet = plan.as_printed(text) or text_sheet(text, wanted, options)
             batches, account = plan.read(sheet, wanted, instance, options)
-        jobs: Any = iter(match(list(chain.from_iterable(batches)), instance, on_note))
-        schedule = validate(instance, [[next(jobs) for _ in batch] for batch in batches])
-    account.jobs = len(schedule)
+        jobs: Any = iter(match([job for lane in batches for batch in lane for job in batch], instance, on_note))
+        schedule = validate(instance, [[[next(jobs) for _ in batch] for batch in lane] for lane in batches])
+    account.jobs = sum(map(len, batches))
     # A plan that does not describe its jobs can only be recognised by its makespan.
     then = saved.get("makespan")
     if isinstance(then, int | float) and not math.isclose(then, makespan(instance, schedule), rel_tol=1e-9):
@@ -50,11 +50,19 @@ def read_schedule(
     return schedule, account
 
 
-def _from_json(document: dict[str, Any], named: bool) -> list[list[Mention]]:
+def _from_json(document: dict[str, Any], instance: Instance) -> list[list[list[Mention]]]:
     stored.check_version(document, FORMAT_VERSION)
-    batches = stored.indices(document.get("batches"))
-    if not isinstance(batches, list) or not all(isinstance(batch, list) for batch in batches):
+    # For one machine `batches` counts, since a person may have edited it. For several it lacks the machines.
+    several = instance.machines > 1 or (isinstance(own := document.get("by_machine"), list) and len(own) > 1)
+    key = "by_machine" if "by_machine" in document and (several or "batches" not in document) else "batches"
+    given = stored.indices(document.get(key))
+    if not isinstance(given, list) or not all(isinstance(part, list) for part in given):
         raise InputError('expected a list of batches, each a list of jobs, alone or under the key "batches"')
+    is_flat = not all(isinstance(batch, list) for part in given for batch in part) or not any(given)
+    if is_flat and instance.machines > 1:
+        raise ScheduleError(
+            f'there are {instance.machines} machines, so it needs a list of batches for each, under "by_machine"'
+        )
 
     def saved(key: str, job: object) -> object:
         values = document.get(key)
@@ -63,7 +71,7 @@ def _from_json(document: dict[str, Any], named: bool) -> list[list[Mention]]:
     def mention(job: object) -> Mention:
         if isinstance(job, str):
             return Mention(job)
-        name = saved("job_names", job) if named else None
-        return Mention(name, job, measures(saved("sizes", job), saved("times", job)))
+        name = saved("job_names", job) if instance.job_names else None
+        return Mention(name, job, measures(saved("sizes", job), saved("times", job)), saved("families", job))
 
-    return [list(map(mention, batch)) for batch in batches]
+    return [[list(map(mention, batch)) for batch in lane] for lane in ([given] if is_flat else given)]

@@ -20,11 +20,14 @@ from ..values import Number, exact, whole
 from .draft import Draft
 from .joblist import JOB_LIST
 
-# An instance is written as version 1 unless it has a curve or a fraction, which release 0.1.0 would misread.
-FORMAT_VERSION = 2
-_FIELDS = {key.casefold(): key for key in ("name", "capacity", "M", "alpha", "curve", "sizes", "times", "job_names")}
+# An instance is written in the oldest version that can hold it, so that no earlier release misreads it: 2 for a curve
+# or a fraction, and 3 for several kilns or families.
+FORMAT_VERSION = 3
+_KEYS = "name capacity machines capacities M alpha curve sizes times job_names families"
+_FIELDS = {key.casefold(): key for key in _KEYS.split()}
+_OPTIONAL = ("name", "curve", "machines", "capacities", "families")
 # The other keys of proofs and certificates.
-_OURS = {"format_version", "batches", "lower_bound", "proof", "claim", "reading", "solver", "bound"}
+_OURS = {"format_version", "batches", "by_machine", "lower_bound", "proof", "claim", "reading", "solver", "bound"}
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _BLANKS = re.compile(r"\s*")
 
@@ -66,17 +69,21 @@ def draft(value: object, on_note: Callable[[str], object] = warn) -> Draft:
         raise InputError(f"an instance is a JSON object with capacity, M, alpha, sizes and times, not {shown(value)}")
     check_version(value, FORMAT_VERSION)
     found = {_FIELDS[fold]: item for key, item in value.items() if (fold := key.strip().casefold()) in _FIELDS}
-    found = {key: item for key, item in found.items() if item is not None or key not in ("name", "curve")}
+    found = {key: item for key, item in found.items() if item is not None or key not in _OPTIONAL}
     # What kilnbench stored means its very digits. In a file from elsewhere, 0.30000000000000004 is a float's 0.3.
     literal = not _OURS.isdisjoint(value)
-    if isinstance(found.get("sizes"), list):
-        found["sizes"] = [_size(size, literal) for size in found["sizes"]]
+    for key in ("sizes", "capacities"):
+        if isinstance(found.get(key), list):
+            found[key] = [_size(size, literal) for size in found[key]]
     if "capacity" in found:
         found["capacity"] = _size(found["capacity"], literal)
     account = Account("JSON")
     for key in (key for key in value if key.strip().casefold() not in _FIELDS and key not in _OURS):
         account.left_out.append(f"key {shown(key)}")
-        if lacked := titles.constraint(key):
+        if (lacked := titles.constraint(key)) in (titles.FAMILIES, titles.KILNS):
+            keys = "the key families" if lacked == titles.FAMILIES else "the key machines or capacities"
+            on_note(f"the key {shown(key)} was not used: {lacked} are given by {keys}")
+        elif lacked:
             on_note(f"the key {shown(key)} is not taken into account: the model has no {lacked}")
         elif isinstance(value[key], list | dict) or _sounds_like_a_field(key):
             on_note(f"the key {shown(key)} was not used.{suggestion(key, _FIELDS.values())}".removesuffix("."))
@@ -105,18 +112,23 @@ def check_version(document: Mapping[str, Any], newest: int) -> None:
         raise InputError(f"format_version is {shown(version)}, but this kilnbench reads up to {newest}: upgrade it")
 
 
-def indices(value: Any) -> Any:
+def indices(value: Any, depth: int = 3) -> Any:
     """Batches from JSON, with indices such as 2.0 made whole. Anything else is left for the validator to refuse."""
-    if not isinstance(value, list) or not all(isinstance(batch, list) for batch in value):
-        return value
-    return [[int(job) if isinstance(job, float) and job.is_integer() else job for job in batch] for batch in value]
+    if isinstance(value, list) and depth:
+        return [indices(part, depth - 1) for part in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def dumps(instance: Instance, **extra: object) -> str:
     """One line of JSON that reads back as the same instance."""
     capacity, *sizes = map(_written, (instance.capacity, *instance.sizes))
     newer = instance.curve is not None or "/" in "".join([capacity, *sizes])
-    parts = {"format_version": str(1 + newer), "name": json.dumps(instance.name), "capacity": capacity}
+    version = 3 if instance.machines > 1 or instance.capacities or instance.families else 1 + newer
+    parts = {"format_version": str(version), "name": json.dumps(instance.name)}
+    if instance.capacities:
+        parts["capacities"] = f"[{','.join(map(_written, instance.capacities))}]"
+    else:
+        parts |= {"capacity": capacity} | ({"machines": str(instance.machines)} if instance.machines > 1 else {})
     if instance.curve is None:
         parts |= {"M": str(instance.M), "alpha": str(instance.alpha)}
     else:
@@ -124,6 +136,8 @@ def dumps(instance: Instance, **extra: object) -> str:
     parts |= {"sizes": f"[{','.join(sizes)}]", "times": f"[{','.join(map(str, instance.times))}]"}
     if instance.job_names:
         parts["job_names"] = json.dumps(instance.job_names)
+    if instance.families:
+        parts["families"] = json.dumps(instance.families)
     parts |= {key: json.dumps(value) for key, value in extra.items()}
     return "{" + ", ".join(f'"{key}": {value}' for key, value in parts.items()) + "}"
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -90,12 +90,15 @@ def times(
 
 
 def sizes(
-    values: list[Any], title: str, capacity: Any, options: ReadOptions, account: Account
-) -> tuple[list[Any], Any]:
-    """The sizes and the capacity, in the unit of the title or else the commonest. A percentage is of the capacity."""
+    values: list[Any], title: str, capacities: Sequence[Any], options: ReadOptions, account: Account
+) -> tuple[list[Any], list[Any]]:
+    """The sizes and the capacities, in the unit of the title or else the commonest.
+
+    A percentage is of the largest capacity.
+    """
     written = Counter(unit for value in values if isinstance(value, Measured) for _, unit in reversed(value.parts))
     titled = unit_in_title(title, "size")
-    own = [unit for _, unit in capacity.parts] if isinstance(capacity, Measured) else []
+    own = [unit for one in capacities if isinstance(one, Measured) for _, unit in one.parts]
     shares = PERCENT in written
     bare = any(map(is_amount, values))
     del written[PERCENT]
@@ -103,16 +106,19 @@ def sizes(
     units = {*written, *own, *filter(None, [unit])}
     if len({SIZES[one][0] for one in units}) > 1:
         raise InputError(f"the sizes and the capacity are in units of different kinds: {', '.join(sorted(units))}")
+    if own and not all(isinstance(one, Measured) for one in capacities):
+        raise InputError("some of the capacities have a unit and some have none: give each its unit")
     if len({*written, unit}) > 1 or (written and bare and not titled):
         too = "" if own else ", the capacity too"
         options.on_note(f"sizes were read in {_spelt(unit)}, and so were any numbers without a unit{too}")
-    elif own and bare and not titled and isinstance(options.capacity, Measured):
+    elif own and bare and not titled and options.kilns:
         options.on_note(f"the sizes have no unit, so they were taken to be in {_spelt(unit)}, like the capacity")
     scale = {one: SIZES[one][1] / SIZES[str(unit)][1] for one in units}
-    capacity = _converted(capacity, None, scale)
-    if capacity is None and not unit and (titled == PERCENT or (shares and not bare)):
-        capacity = 100
-    if shares and is_amount(capacity):
+    capacities = [_converted(one, None, scale) for one in capacities]
+    if not capacities and not unit and (titled == PERCENT or (shares and not bare)):
+        capacities = [100]
+    capacity = max(filter(is_amount, capacities), default=None)
+    if shares and capacity is not None:
         scale[PERCENT] = exact_size(capacity) / 100
         if capacity != 100 or (bare and titled != PERCENT):
             options.on_note(f"percentages were read as shares of the capacity, {capacity}")
@@ -122,8 +128,8 @@ def sizes(
         )
     account.size_unit = unit or PERCENT * ((shares or titled == PERCENT) and capacity == 100)
     if (not written and not shares) or (shares and PERCENT not in scale):  # A bad capacity is refused later.
-        return values, capacity
-    return [_converted(value, None, scale) for value in values], capacity
+        return values, capacities
+    return [_converted(value, None, scale) for value in values], capacities
 
 
 def _spelt(unit: str | None) -> str | None:

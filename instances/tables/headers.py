@@ -11,6 +11,8 @@ from . import titles
 from .units import unit_named, with_unit
 from .wanted import NONE, Wanted
 
+_NO_UNIT = {"-", "–", "—", "[-]", "(-)"}
+
 
 @dataclass(frozen=True)
 class Header:
@@ -99,7 +101,9 @@ def _with_neighbours(rows: Sequence[Row], index: int) -> tuple[int, int, list[st
         merged = [own or upper for own, upper in zip_longest(texts, above, fillvalue="")]
         texts, top = merged, index - (merged != texts or any(map(str.__eq__, texts, above)))
     below = [cell for cell in _texts(rows[body]) if not is_blank(cell)] if body < len(rows) else []
-    if any(unit_named(cell, "size") or unit_named(cell, "time") for cell in below) and not any(map(is_value, below)):
+    if below and set(below) <= _NO_UNIT:
+        body += 1
+    elif any(unit_named(cell, "size") or unit_named(cell, "time") for cell in below) and not any(map(is_value, below)):
         pairs = zip_longest(texts, _texts(rows[body]), fillvalue="")
         texts, body = [f"{title} ({unit.strip('()[]')})" if unit else title for title, unit in pairs], body + 1
     return top, body, texts

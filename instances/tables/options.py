@@ -1,6 +1,6 @@
 """What a user may say about a file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -35,6 +35,9 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     time_unit: str | None = None
+    machines: int | None = None
+    capacities: Sequence[Number | Measured] | None = None
+    family_column: str | int | None = None
     on_note: Callable[[str], object] = warn
     on_read: Callable[[Account], object] = lambda account: None
 
@@ -55,7 +58,19 @@ class ReadOptions:
             raise unknown("time unit", options["time_unit"], SECONDS_IN)
         if isinstance(options.get("capacity"), str):
             options = options | {"capacity": _capacity(options["capacity"])}
+        if (capacities := options.get("capacities")) is not None:
+            if options.get("capacity") is not None or options.get("machines") is not None:
+                raise InputError("capacities takes the place of capacity and machines: give it without them")
+            listed = capacities.split(",") if isinstance(capacities, str) else capacities
+            if not isinstance(listed, Iterable):
+                raise InputError(f"capacities must be a list, not {shown(capacities)}")
+            options = options | {"capacities": [_capacity(one) if isinstance(one, str) else one for one in listed]}
         return cls(**options)
+
+    @property
+    def kilns(self) -> list[Any]:
+        """The capacities that were given, in either way."""
+        return list(self.capacities or ([] if self.capacity is None else [self.capacity]))
 
     def note_unused(self, layout: str, *names: str) -> None:
         """Name those of these options that were given, since the layout has no use for them."""

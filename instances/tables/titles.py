@@ -5,15 +5,16 @@ import re
 from ..sheets.cells import tidy
 from .units import unit_named
 
-# What the model does not have.
+FAMILIES, KILNS = "families", "several kilns"
+# What the model does not have, or has only if it is asked for.
 _CONSTRAINTS = {
     "release dates": "release ready arrival earliest available rj",
     "due dates": "due deadline latest dj",
-    "families": "family families incompatible compatibility recipe program programme temperature temp glaze cone curve",
+    FAMILIES: "family families incompatible compatibility recipe program programme temperature temp glaze cone curve",
     "set-up times": "setup changeover",
     "precedence": "predecessor predecessors precedence successor",
     "priorities": "priority priorities",
-    "second machine": "machines kilns",
+    KILNS: "machines kilns",
 }
 # Numbers that cannot change a result.
 _HARMLESS = "id index row line pos position sku code price cost value customer year week page note notes"
@@ -68,3 +69,8 @@ def _split(title: str) -> set[str]:
 
 def _is_unit(word: str) -> bool:
     return word not in ("s", "t", "m", "d") and bool(unit_named(word, "size") or unit_named(word, "time"))
+
+
+def same_label(text: str) -> str:
+    """Labels that differ only in case or spaces come out equal."""
+    return "".join(tidy(text).casefold().split())

@@ -1,6 +1,7 @@
 """The engine as a library that a helper loads. The first load for an installation compiles it."""
 
 from contextlib import nullcontext
+from importlib import import_module
 
 from ..backends.libraries import Library
 from . import cache
@@ -14,7 +15,7 @@ def _notice() -> str:
         if cache.cache_folder()
         else f"each time, until {cache.VARIABLE} names a folder for it"
     )
-    return f"compiling the search, {how_often}. That takes about 10 s, and counts against no time limit"
+    return f"compiling the search, {how_often}. That takes about 15 s, and counts against no time limit"
 
 
 def _load() -> None:
@@ -26,6 +27,8 @@ def _load() -> None:
     with nullcontext(True) if cache.is_sealed() else cache.rebuilding() as safe:
         TolerantCache.in_use = safe
         exercise()
+        # One helper serves both, so that a shop's solve is timed and metered like any other.
+        import_module("..dealing.warm_up", __package__).exercise()
         if TolerantCache.in_use:
             cache.seal()
 

@@ -6,13 +6,13 @@ from functools import partial
 
 from ..backends.libraries import CPSAT
 from ..heuristics.comparators import fflpt_size
-from ..heuristics.gathering import gathered
 from ..models.frontier import frontier
 from ..models.in_helper import with_cpsat
 from ..processes.delegation import Work, delegate
 from ..profiles.bounds import floors, lower_bound
 from ..profiles.levels import Ints
 from ..proofs.writing import Argument
+from ..result import Declined
 from ..run import STOP_GAP, Run
 from .loading import ENGINE
 from .presolve import rounding
@@ -34,10 +34,28 @@ _LAST_DIGITS = "some batches fit or not only by the sizes' last digits, past the
 
 def exact(run: Run, seed: int = 0, proof: bool = False) -> None:
     """With `proof`, the search goes on until its tree alone closes the gap, and hands that in as an argument."""
-    instance, levels = run.instance, run.levels
+    levels = run.levels
     low, cheap = _start(run)
     if proof:
         run.argument = cheap
+    _without_a_search(run, seed)
+    if not run.over or (proof and cheap.bound < run.cutoff and not rounding.is_rounded(levels)):
+        argument = cheap if proof and not rounding.is_rounded(levels) else None
+        search_despite_a_fault(run, partial(_search, low=low, seed=seed, argument=argument))
+    if not run.over and run.reason == _LAST_DIGITS:
+        _settle_the_last_digits(run, low, seed)
+
+
+def pack(run: Run, seed: int) -> None:
+    """The same stages, for a caller that is in a helper process already."""
+    low, _ = _start(run)
+    _without_a_search(run, seed)
+    if not run.over:
+        _search(run, low, seed, None)
+
+
+def _without_a_search(run: Run, seed: int) -> None:
+    instance, levels = run.instance, run.levels
     if not run.over and instance.n <= _ENUMERATED_JOBS and (packings := frontier(instance, _ENUMERATED_STATES)):
         for packing in packings:
             run.offer_packing(packing)
@@ -45,15 +63,9 @@ def exact(run: Run, seed: int = 0, proof: bool = False) -> None:
     quick = instance.n <= _FILLED_JOBS and instance.n * max(instance.room, _LEVEL_WORK * len(levels)) <= _FILLING_WORK
     if not run.over and quick:
         _fill(run, seed)
-    if not run.over or (proof and cheap.bound < run.cutoff and not rounding.is_rounded(levels)):
-        argument = cheap if proof and not rounding.is_rounded(levels) else None
-        _search_despite_a_fault(run, partial(_search, low=low, seed=seed, argument=argument))
-    if not run.over and run.reason == _LAST_DIGITS:
-        _settle_the_last_digits(run, low, seed)
-    run.rearrange(gathered(instance, run.batches))
 
 
-def _search_despite_a_fault(run: Run, search: Work) -> None:
+def search_despite_a_fault(run: Run, search: Work) -> None:
     """If the helper dies or raises, a new one goes on from the best schedule. A second fault ends the run."""
     delegate(run, ENGINE, search)
     run.may_restart = False
@@ -71,6 +83,8 @@ def _settle_the_last_digits(run: Run, low: Ints, seed: int) -> None:
 
 
 def beam(run: Run, width: int = DEFAULT_WIDTH) -> None:
+    if run.instance.is_shop:
+        raise Declined("it takes one kiln and one family; use exact")
     run.deadline -= _BEAM_MARGIN * min(1 + run.remaining, 10 * run.remaining, 100)
     low, _ = _start(run)
     if not run.over:

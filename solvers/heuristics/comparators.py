@@ -1,15 +1,19 @@
 """Algorithm 5.1 with one rule changed."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from ...instances import Instance
-from ..profiles.levels import Packing
-from .fitting import best_fit, by_size, by_time, first_fit
+from ..profiles.kilns import dealt
+from .fitting import best_fit, by_size, by_time
+from .paper import in_reverse
 
 
-def fflpt_size(instance: Instance) -> Packing:
+def fflpt_size(instance: Instance) -> Sequence[Any]:
     """Ties in time go to the larger job."""
-    return first_fit(instance, by_time(instance, ties=by_size(instance)))[::-1]
+    return in_reverse(instance, by_time(instance, ties=by_size(instance)))
 
 
-def bflpt(instance: Instance) -> Packing:
-    """Best fit in place of first fit."""
-    return best_fit(instance, by_time(instance))[::-1]
+def bflpt(instance: Instance) -> Sequence[Any]:
+    """Best fit in place of first fit. On unequal kilns, batches are formed for the largest."""
+    return dealt(instance, best_fit(instance, by_time(instance))[::-1])

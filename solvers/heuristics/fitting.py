@@ -1,7 +1,7 @@
 """First fit and best fit on whole-number sizes."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
 
@@ -12,19 +12,47 @@ from ..profiles.levels import Ints
 
 
 def first_fit(instance: Instance, order: Ints) -> list[tuple[int, ...]]:
-    """Put each job, in the order given, into the first batch with room. O(n log n).
+    """Put each job, in the order given, into its family's first batch with room. The batches come as opened."""
+    return _within_families(instance, order, _first_batches)
+
+
+def best_fit(instance: Instance, order: Ints) -> list[tuple[int, ...]]:
+    """The same with the fullest batch that has room; the earliest of them on a tie."""
+    return _within_families(instance, order, _fullest_batches)
+
+
+def _within_families(
+    instance: Instance, order: Ints, rule: Callable[[list[int], int], list[int]]
+) -> list[tuple[int, ...]]:
+    """`rule` gives a label of its batch for each size."""
+    if instance.family_count == 1:
+        return _grouped(order, rule(_units(instance)[order].tolist(), instance.room))
+    sizes, opened = _units(instance)[order], np.empty(instance.n, np.int64)
+    for places in family_places(instance, order):
+        _, first, batch = np.unique(rule(sizes[places].tolist(), instance.room), return_index=True, return_inverse=True)
+        opened[places] = places[first][batch]
+    return _grouped(order, opened.tolist())
+
+
+def family_places(instance: Instance, order: Ints) -> list[Ints]:
+    """For each family, where its jobs stand in the order."""
+    family = instance.family_of[order]
+    return np.split(np.argsort(family, kind="stable"), np.cumsum(np.bincount(family))[:-1])
+
+
+def _first_batches(sizes: list[int], room: int) -> list[int]:
+    """First fit in O(n log n).
 
     A binary tree over the batches holds the most free space under each node. This packs exactly as the paper's
     rule, which fills one batch at a time by scanning all the remaining jobs.
     """
-    room = instance.room
     # At most one batch of a first-fit packing is half empty.
-    leaves = 1 << min(instance.n, 2 * sum(instance.units) // room + 1).bit_length()
+    leaves = 1 << min(len(sizes), 2 * sum(sizes) // room + 1).bit_length()
     free = [room] * (2 * leaves)
     # The batch for a given size never moves left, so the last one is the first to try.
     last_used: dict[int, int] = {}
     chosen = []
-    for size in _sizes(instance, order):
+    for size in sizes:
         node = last_used.get(size, leaves)
         if free[node] < size:
             node = 1
@@ -42,18 +70,17 @@ def first_fit(instance: Instance, order: Ints) -> list[tuple[int, ...]]:
             if free[node] == most:
                 break
             free[node] = most
-    return _grouped(order, chosen)
+    return chosen
 
 
-def best_fit(instance: Instance, order: Ints) -> list[tuple[int, ...]]:
-    """Put each job, in the order given, into the fullest batch with room; the earliest of them on a tie."""
+def _fullest_batches(sizes: list[int], room: int) -> list[int]:
     spaces: list[int] = []
     batches_with: dict[int, list[int]] = {}
     chosen, opened = [], 0
-    for size in _sizes(instance, order):
+    for size in sizes:
         at = bisect_left(spaces, size)
         if at == len(spaces):
-            space, batch, opened = instance.room, opened, opened + 1
+            space, batch, opened = room, opened, opened + 1
         else:
             space = spaces[at]
             batch = heappop(batches_with[space])
@@ -64,7 +91,7 @@ def best_fit(instance: Instance, order: Ints) -> list[tuple[int, ...]]:
         if space not in batches_with:
             spaces.insert(bisect_left(spaces, space), space)
         heappush(batches_with.setdefault(space, []), batch)
-    return _grouped(order, chosen)
+    return chosen
 
 
 def by_size(instance: Instance) -> Ints:
@@ -80,11 +107,6 @@ def by_time(instance: Instance, ties: Ints | None = None) -> Ints:
 
 def _units(instance: Instance) -> Ints:
     return np.array(instance.units, np.int64 if instance.room < 2**63 else object)
-
-
-def _sizes(instance: Instance, order: Ints) -> list[int]:
-    sizes: list[int] = _units(instance)[order].tolist()
-    return sizes
 
 
 def _grouped(order: Ints, labels: Sequence[int]) -> list[tuple[int, ...]]:

@@ -1,11 +1,13 @@
 """The successive-knapsack heuristic."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ...instances import Instance
-from ..profiles.levels import Packing
+from ..profiles.kilns import dealt
 from ..result import Declined
 from .fitting import by_time
 
@@ -15,7 +17,7 @@ _MOST_CELLS = 200_000_000
 _SPARSE = 4
 
 
-def successive_knapsack(instance: Instance, by_workload: bool = True) -> Packing:
+def successive_knapsack(instance: Instance, by_workload: bool = True) -> Sequence[Any]:
     """The longest job left opens a batch, and a knapsack over the other jobs left fills it. Batches run in reverse.
 
     The knapsack maximises the workload Σ size · time, or else the load Σ size. Ties go to the longer jobs.
@@ -25,12 +27,13 @@ def successive_knapsack(instance: Instance, by_workload: bool = True) -> Packing
         raise Declined(f"its knapsacks would have over {_MOST_CELLS:,} cells: the sizes are too fine or too many")
     order = by_time(instance).tolist()
     rank = {job: place for place, job in enumerate(order)}
-    waiting: dict[int, list[int]] = defaultdict(list)
+    by_family: list[dict[int, list[int]]] = [defaultdict(list) for _ in range(instance.family_count)]
     for job in reversed(order):
-        waiting[sizes[job]].append(job)
+        by_family[instance.family_of[job]][sizes[job]].append(job)
     batches, placed = [], set()
     for leader in order:
         if leader not in placed:
+            waiting = by_family[instance.family_of[leader]]
             waiting[sizes[leader]].pop()
             space = room - sizes[leader]
             # Of each size, only as many of the longest jobs as could fit matter.
@@ -42,7 +45,7 @@ def successive_knapsack(instance: Instance, by_workload: bool = True) -> Packing
                 waiting[sizes[job]].remove(job)
             placed.update(chosen)
             batches.append([leader, *chosen])
-    return batches[::-1]
+    return dealt(instance, batches[::-1])
 
 
 def _knapsack(sizes: list[int], values: list[float], space: int) -> list[int]:

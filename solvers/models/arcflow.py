@@ -12,7 +12,9 @@ Counts K are taken in order of their lower bound, and skipped once that bound re
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -24,8 +26,9 @@ from ..run import Run
 from .flows import paths, profile_variables
 
 MAX_ARCS = 1_000_000
+TOO_LARGE = f"the model would have over {MAX_ARCS:,} arcs, so this is the starting schedule; use exact"
 _Node = tuple[int, int]
-_Graph = list[tuple[int, int]]
+Graph = list[tuple[int, int]]
 
 
 @dataclass
@@ -49,7 +52,8 @@ class Model:
         waiting = defaultdict(list)
         for job in self.levels.order[::-1].tolist():
             waiting[self.levels.instance.units[job]].append(job)
-        found = paths(self.leaving, [(level, 0) for level in range(len(self.levels))], values)
+        flow = [round(value) for value in values]
+        found = (sizes for level in range(len(self.levels)) for sizes in paths(self.leaving, (level, 0), flow))
         batches = ([waiting[size].pop() for size in sizes if waiting[size]] for sizes in found)
         return [batch for batch in batches if batch]
 
@@ -58,9 +62,10 @@ def optimise(run: Run, backend: Backend, seed: int) -> None:
     levels = run.levels
     low = bound_profile(levels)
     with run.building():
-        graphs = level_graphs(levels)
+        by_level = np.split(levels.order, levels.jobs_through[:-1])
+        graphs = level_graphs([[run.instance.units[job] for job in jobs] for jobs in by_level], run.instance.room)
     if graphs is None:
-        return run.explain(f"the model would have over {MAX_ARCS:,} arcs, so this is the starting schedule; use exact")
+        return run.explain(TOO_LARGE)
     counts = np.arange(low[-1], levels.n + 1)
     bounds = levels.costs(low, counts)
     run.prove(min(bounds.min(), run.makespan))
@@ -84,7 +89,7 @@ def optimise(run: Run, backend: Backend, seed: int) -> None:
         run.prove(min(bounds.min(), run.makespan))
 
 
-def build(levels: Levels, graphs: list[_Graph], low: Ints, count: int) -> Model:
+def build(levels: Levels, graphs: list[Graph], low: Ints, count: int) -> Model:
     program = Program()
     extras = profile_variables(program, levels, low, np.minimum(levels.jobs_through, count), count)
     jobs = Counter(zip(levels.level_of.tolist(), levels.instance.units, strict=True))
@@ -114,14 +119,12 @@ def build(levels: Levels, graphs: list[_Graph], low: Ints, count: int) -> Model:
     return Model(levels, program, dict(leaving))
 
 
-def level_graphs(levels: Levels) -> list[_Graph] | None:
-    """For each level, the arcs (load, size) over the jobs of that level or shorter. None if there are too many."""
-    units, room = levels.instance.units, levels.instance.room
-    available = Counter(units)
-    graphs, spare, first = [], MAX_ARCS, 0
-    for last in levels.jobs_through.tolist():
+def level_graphs(by_level: Sequence[Sequence[int]], room: int, spare: int = MAX_ARCS) -> list[Graph] | None:
+    """For each level's sizes, the arcs (load, size) over them and the shorter jobs. None if there are too many."""
+    available, graphs = Counter(chain.from_iterable(by_level)), []
+    for own in by_level:
         loads = {0}
-        arcs: _Graph = []
+        arcs: Graph = []
         for size in sorted(+available, reverse=True):
             tails: set[int] = set()
             fresh = loads
@@ -135,6 +138,5 @@ def level_graphs(levels: Levels) -> list[_Graph] | None:
             arcs += [(load, size) for load in sorted(tails)]
         graphs.append(arcs)
         spare -= len(arcs)
-        available.subtract(units[job] for job in levels.order[first:last].tolist())
-        first = last
+        available.subtract(own)
     return graphs

@@ -13,130 +13,227 @@ symmetry between batches, and running the leaders in order is the best order.
     path        lead and skip form one path through the (i, k) lattice, and Σ_k lead[i,k] = join[i,i]
     load        the leaders among jobs i, i+1, … are at least their load over the capacity, rounded up
 
-A leader is in its own batch, so no position is ever empty.
+A leader is in its own batch, so no position is ever empty. Only jobs of one family have a variable `join`.
+
+With several kilns, each kiln q has its own lattice, and on[i,q] says that i leads a batch there:
+
+    minimise    makespan ≥ Σ time_i · weight_(k+1) · lead[q,i,k]   for each q
+    kiln        Σ_q on[i,q] = join[i,i],   Σ_k lead[q,i,k] = on[i,q],   the capacity is Σ_q capacity_q · on[i,q]
+    symmetry    of two equal kilns, the first has the last leader: on[i,q+1] ≤ Σ_(i' > i) on[i',q]
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from ...instances import Instance
-from ...instances.schedule import Batches
+from ...instances.schedule import Schedule, by_machine
 from ..backends.program import Backend, Program, Request, Values
-from ..profiles.bounds import rounded_down
-from ..result import LIBRARY_FAILED, OPTIMALITY_GAP, LibraryFault
+from ..profiles.bounds import rounded_down, usable_room
+from ..profiles.levels import Levels
 from ..run import Run
 
 MAX_JOBS = 700
 # With finer sizes, a floating-point solver cannot tell a full batch from an overfull one.
 FLOAT_GRID = 10_000
 INTEGER_GRID = 2**30
+# With several kilns the makespan is a variable. In a model that is solved here, it counts so many steps of a known one.
+_FLOAT_STEPS, _INTEGER_STEPS = 10_000, 10**9
 
 
 @dataclass
 class Assignment:
-    """The program, and the meaning of its variables. `jobs[i]` is the instance's index of the model's job i."""
+    """The program, and the meaning of its variables. `jobs[i]` is the instance's index of the model's job i.
 
+    `kilns[q]` is the instance's index of the model's kiln q. `ends` has, for each q, the terms of its end.
+    """
+
+    instance: Instance
     program: Program
     jobs: list[int]
-    join: dict[tuple[int, int], int]
-    lead: dict[tuple[int, int], int]
-    skip: dict[tuple[int, int], int]
+    kilns: list[int]
+    join: dict[tuple[int, int], int] = field(default_factory=dict)
+    on: dict[tuple[int, int], int] = field(default_factory=dict)
+    lead: dict[tuple[int, int, int], int] = field(default_factory=dict)
+    skip: dict[tuple[int, int, int], int] = field(default_factory=dict)
+    ends: list[list[tuple[int, float]]] = field(default_factory=list)
+    makespan: int | None = None
 
-    def encode(self, batches: Batches) -> dict[int, float]:
+    @property
+    def rooms(self) -> list[int]:
+        return [self.instance.rooms[kiln] for kiln in self.kilns]
+
+    def encode(self, schedule: Schedule) -> dict[int, float]:
         number = {job: i for i, job in enumerate(self.jobs)}
         values = dict.fromkeys(range(len(self.program.names)), 0.0)
-        for batch in batches:
-            members = [number[job] for job in batch]
-            for j in members:
-                values[self.join[j, max(members)]] = 1.0
-        k = 0
-        for i in range(len(self.jobs)):
-            leads = values[self.join[i, i]] == 1
-            values[(self.lead if leads else self.skip)[i, k]] = 1.0
-            k += leads
+        lanes = [[[number[job] for job in batch] for batch in lane] for lane in by_machine(self.instance, schedule)]
+        # Working kilns move to the largest there are, and equal ones go in the order that the model asks for.
+        working = sorted((kiln for kiln, lane in enumerate(lanes) if lane), key=lambda kiln: -self.instance.rooms[kiln])
+        placed = sorted(
+            zip(self.rooms, (max(map(max, lanes[k])) for k in working), working, strict=False), reverse=True
+        )
+        for q in range(len(self.kilns)):
+            batches = lanes[placed[q][2]] if q < len(placed) else []
+            values |= {self.join[j, max(members)]: 1.0 for members in batches for j in members}
+            leaders, k = set(map(max, batches)), 0
+            for i in range(len(self.jobs)):
+                values[(self.lead if i in leaders else self.skip)[q, i, k]] = 1.0
+                values[self.on[i, q]] = float(i in leaders)
+                k += i in leaders
+        if self.makespan is not None:
+            values[self.makespan] = max(sum(values[variable] * time for variable, time in end) for end in self.ends)
         return values
 
-    def decode(self, values: Values) -> list[list[int]]:
-        """The batches in running order, in the model's job numbers."""
+    def decode(self, values: Values) -> list[list[list[int]]]:
+        """Each kiln's batches in running order, in the model's numbers."""
         batches: dict[int, list[int]] = {}
         for (j, i), variable in self.join.items():
             if values[variable] > 0.5:
                 batches.setdefault(i, []).append(j)
-        return [batches[i] for i in sorted(batches)]
+        return [[batches[i] for i in sorted(batches) if values[self.on[i, q]] > 0.5] for q in range(len(self.kilns))]
 
-    def forbid(self, members: list[int]) -> None:
-        """Keep these jobs from all sharing a batch."""
+    def load(self, members: Sequence[int]) -> int:
+        return sum(self.instance.units[self.jobs[j]] for j in members)
+
+    def forbid(self, members: Sequence[int]) -> None:
+        """Keep these jobs from all sharing a batch, except in a kiln that holds them."""
         for i in range(max(members), len(self.jobs)):
             if all((j, i) in self.join for j in members):
                 terms = [(self.join[j, i], 1) for j in members]
+                terms += [(self.on[i, q], -1) for q, room in enumerate(self.rooms) if room >= self.load(members)]
                 self.program.constrain(f"cover_{len(self.program.row_names)}", terms, upper=len(members) - 1)
 
 
-def build(instance: Instance, grid: int | None = None) -> Assignment:
-    """The model. With a `grid`, finer sizes are rounded down to it, which makes the model a relaxation."""
-    n, program = instance.n, Program()
-    jobs = sorted(range(n), key=lambda job: (instance.times[job], instance.units[job]))
-    units = [instance.units[job] for job in jobs]
-    sizes, room = units, instance.room
+def most_jobs(instance: Instance) -> int:
+    """The model grows with the kilns times the square of the jobs."""
+    return int(MAX_JOBS / min(instance.machines, instance.n) ** 0.5)
+
+
+def build(instance: Instance, grid: int | None = None, horizon: float | None = None) -> Assignment:
+    """The model. With a `grid`, finer sizes are rounded down to it, which makes the model a relaxation.
+
+    `horizon` is the makespan of a known schedule.
+    """
+    jobs = sorted(range(instance.n), key=lambda job: (instance.times[job], instance.units[job]))
+    kilns = sorted(range(instance.machines), key=lambda kiln: -instance.rooms[kiln])[: instance.n]
+    model = Assignment(instance, Program(), jobs, kilns)
+    _add_batches(model, grid)
+    for q in range(len(kilns)):
+        _add_positions(model, q)
+    if len(kilns) > 1:
+        _add_makespan(model, grid == INTEGER_GRID, horizon)
+        _break_symmetry(model)
+    return model
+
+
+def _add_batches(model: Assignment, grid: int | None) -> None:
+    instance, program, jobs, n = model.instance, model.program, model.jobs, model.instance.n
+    units, family = [instance.units[job] for job in jobs], instance.family_of[jobs].tolist()
+    sizes, rooms = units, model.rooms
     if grid:
-        rounded, room = rounded_down(instance, grid)
-        sizes = rounded[jobs].tolist()
-    weights = instance.weights(n).tolist()
-
-    fitting = [(j, i) for i in range(n) for j in range(i + 1) if j == i or units[j] + units[i] <= instance.room]
-    join = {(j, i): program.variable(f"join_{jobs[j]}_{jobs[i]}") for j, i in fitting}
-    states = [(i, k) for i in range(n) for k in range(i + 1)]
-    lead = {
-        (i, k): program.variable(f"lead_{jobs[i]}_{k}", cost=instance.times[jobs[i]] * weights[k]) for i, k in states
-    }
-    skip = {(i, k): program.variable(f"skip_{jobs[i]}_{k}") for i, k in states}
-
+        rounded, largest = rounded_down(instance, grid)
+        usable = usable_room(instance)
+        sizes, rooms = rounded[jobs].tolist(), [min(room, usable) * largest // usable for room in rooms]
+    for i in range(n):
+        for j in range(i + 1):
+            if j == i or (units[j] + units[i] <= instance.room and family[j] == family[i]):
+                model.join[j, i] = program.variable(f"join_{jobs[j]}_{jobs[i]}")
+    join, on, several = model.join, model.on, len(rooms) > 1
+    for i in range(n):
+        for q, kiln in enumerate(model.kilns):
+            on[i, q] = program.variable(f"on_{jobs[i]}_{kiln + 1}") if several else join[i, i]
     for j in range(n):
         program.constrain(f"assign_{jobs[j]}", [(join[j, i], 1) for i in range(j, n) if (j, i) in join], 1, 1)
     for i in range(n):
         members = [j for j in range(i) if (j, i) in join]
         load = [(join[j, i], sizes[j]) for j in members]
-        program.constrain(f"capacity_{jobs[i]}", [*load, (join[i, i], sizes[i] - room)], upper=0)
+        spare = [(on[i, q], sizes[i] - room) for q, room in enumerate(rooms)]
+        program.constrain(f"capacity_{jobs[i]}", [*load, *spare], upper=0)
         for j in members:
             program.constrain(f"led_{jobs[j]}_{jobs[i]}", [(join[j, i], 1), (join[i, i], -1)], upper=0)
+        if several:
+            program.constrain(f"kiln_{jobs[i]}", [*((on[i, q], 1) for q in range(len(rooms))), (join[i, i], -1)], 0, 0)
+    for own in range(instance.family_count):
+        members = [i for i in range(n) if family[i] == own]
+        for at, needed in _load_steps([units[i] for i in members], instance.room):
+            program.constrain(f"load_{jobs[members[at]]}", [(join[j, j], 1) for j in members[at:]], lower=needed)
+
+
+def _add_positions(model: Assignment, q: int) -> None:
+    instance, program, jobs, lead, skip = model.instance, model.program, model.jobs, model.lead, model.skip
+    weights, several = instance.weights(instance.n).tolist(), len(model.kilns) > 1
+    kiln = f"{model.kilns[q] + 1}_" * several
+    states = [(i, k) for i in range(instance.n) for k in range(i + 1)]
+    model.ends.append([])
     for i, k in states:
-        arriving = [(arcs[state], -1) for arcs, state in ((lead, (i - 1, k - 1)), (skip, (i - 1, k))) if state in arcs]
-        program.constrain(f"path_{jobs[i]}_{k}", [(lead[i, k], 1), (skip[i, k], 1), *arriving], i == 0, i == 0)
-    for i in range(n):
-        program.constrain(f"leads_{jobs[i]}", [*((lead[i, k], 1) for k in range(i + 1)), (join[i, i], -1)], 0, 0)
-    for i, needed in _load_steps(units, instance.room):
-        program.constrain(f"load_{jobs[i]}", [(join[j, j], 1) for j in range(i, n)], lower=needed)
-    return Assignment(program, jobs, join, lead, skip)
+        time = instance.times[jobs[i]] * weights[k]
+        lead[q, i, k] = program.variable(f"lead_{kiln}{jobs[i]}_{k}", cost=0.0 if several else time)
+        model.ends[q].append((lead[q, i, k], time))
+    for i, k in states:
+        skip[q, i, k] = program.variable(f"skip_{kiln}{jobs[i]}_{k}")
+    for i, k in states:
+        sources = (lead, (q, i - 1, k - 1)), (skip, (q, i - 1, k))
+        arriving = [(arcs[state], -1) for arcs, state in sources if state in arcs]
+        terms = [(lead[q, i, k], 1), (skip[q, i, k], 1), *arriving]
+        program.constrain(f"path_{kiln}{jobs[i]}_{k}", terms, i == 0, i == 0)
+    for i in range(instance.n):
+        terms = [*((lead[q, i, k], 1) for k in range(i + 1)), (model.on[i, q], -1)]
+        program.constrain(f"leads_{kiln}{jobs[i]}", terms, 0, 0)
+
+
+def _add_makespan(model: Assignment, whole: bool, horizon: float | None) -> None:
+    """For CP-SAT the times are rounded down to `whole` steps, which keeps its bound valid."""
+    instance = model.instance
+    step, most = 1.0, float(instance.weights(1)[0]) * sum(instance.times)
+    grain = Levels(instance).grain if horizon else 0.0
+    if horizon:
+        # A hair more than a whole share, so that a back end which rounds costs down loses no more than that hair.
+        step = grain or horizon / (_INTEGER_STEPS if whole else _FLOAT_STEPS) * (1 + 1e-12)
+        most = math.ceil(horizon / step) + 1
+    model.makespan = model.program.variable("makespan", most, step, integer=whole or bool(grain))
+    for q, end in enumerate(model.ends):
+        steps = [(variable, min(time / step, 2 * most)) for variable, time in end]
+        model.ends[q] = [(variable, math.floor(time)) for variable, time in steps] if whole else steps
+        model.program.constrain(f"end_{model.kilns[q] + 1}", [*model.ends[q], (model.makespan, -1)], upper=0)
+
+
+def _break_symmetry(model: Assignment) -> None:
+    n, rooms = model.instance.n, model.rooms
+    for q in (q for q in range(1, len(rooms)) if rooms[q] == rooms[q - 1]):
+        for i in range(n):
+            later = [(model.on[other, q - 1], -1) for other in range(i + 1, n)]
+            name = f"symmetry_{model.kilns[q] + 1}_{model.jobs[i]}"
+            model.program.constrain(name, [(model.on[i, q], 1), *later], upper=0)
 
 
 def optimise(run: Run, backend: Backend, grid: int, seed: int) -> None:
     """Solve from the run's schedule. If rounded sizes let an overfull batch through, forbid it and solve again."""
-    instance = run.instance
+    instance, horizon = run.instance, run.makespan
     with run.building():
-        model = build(instance, grid)
+        model = build(instance, grid, horizon)
     overfull: set[tuple[int, ...]] = set()
 
     def consider(values: Values) -> None:
-        batches = model.decode(values)
-        spoilt = {
-            tuple(batch) for batch in batches if sum(instance.units[model.jobs[j]] for j in batch) > instance.room
-        }
+        lanes = model.decode(values)
+        pairs = zip(lanes, model.rooms, strict=True)
+        spoilt = {tuple(batch) for lane, room in pairs for batch in lane if model.load(batch) > room}
         overfull.update(spoilt)
-        if not spoilt and sorted(j for batch in batches for j in batch) == list(range(instance.n)):
-            run.offer([model.jobs[j] for j in batch] for batch in batches)
+        if not spoilt and sorted(j for lane in lanes for batch in lane for j in batch) == list(range(instance.n)):
+            by_kiln = dict(zip(model.kilns, lanes, strict=True))
+            run.offer(
+                [[model.jobs[j] for j in one] for one in by_kiln.get(kiln, ())] for kiln in range(instance.machines)
+            )
 
     while run.remaining:
-        request = Request(run.deadline, run.makespan, consider, model.encode(run.batches), run.threads, seed)
-        bound = backend(model.program, request)
-        if bound > run.makespan * (1 + OPTIMALITY_GAP):
-            raise LibraryFault(
-                f"{LIBRARY_FAILED}: its bound of {bound:.9g} is above a known schedule, and was set aside"
-            )
-        run.prove(bound)
+        cutoff = run.makespan if model.makespan is None else horizon  # Its steps are shares of the horizon.
+        bound = backend(
+            model.program, Request(run.deadline, cutoff, consider, model.encode(run.batches), run.threads, seed)
+        )
+        run.accept(bound)
         if run.closed or not overfull:
             return
         while overfull:
-            model.forbid(list(overfull.pop()))
+            model.forbid(overfull.pop())
 
 
 def _load_steps(units: list[int], room: int) -> Iterator[tuple[int, int]]:

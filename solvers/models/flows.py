@@ -1,12 +1,12 @@
 """What the arc-flow models share: the cost of a profile as variables, and the paths of an integer flow."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
 
-from ..backends.program import Program, Values
+from ..backends.program import Program
 from ..profiles.levels import Ints, Levels
 
 Node = TypeVar("Node", bound=Hashable)
@@ -33,17 +33,15 @@ def profile_variables(program: Program, levels: Levels, low: Ints, high: Ints, c
 
 
 def paths(
-    leaving: Mapping[Node, Sequence[tuple[int, Node, Label]]], sources: Iterable[Node], values: Values
+    leaving: Mapping[Node, Sequence[tuple[int, Node, Label]]], source: Node, flow: list[int]
 ) -> Iterator[list[Label]]:
-    """The labels along each path of a flow. `leaving` lists each node's arcs as (variable, head, label)."""
-    flow = [round(value) for value in values]
-    for source in sources:
-        while True:
-            node, labels = source, []
-            while arc := next((arc for arc in leaving.get(node, ()) if flow[arc[0]] > 0), None):
-                flow[arc[0]] -= 1
-                node = arc[1]
-                labels.append(arc[2])
-            if not labels:
-                break
-            yield labels
+    """The labels along each path from the source, which uses up the `flow`. An arc is (variable, head, label)."""
+    while True:
+        node, labels = source, []
+        while arc := next((arc for arc in leaving.get(node, ()) if flow[arc[0]] > 0), None):
+            flow[arc[0]] -= 1
+            node = arc[1]
+            labels.append(arc[2])
+        if not labels:
+            return
+        yield labels

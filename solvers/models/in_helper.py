@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...instances import Instance
 from ..run import Run
-from . import arcflow, assignment
+from . import arcflow, assignment, shop_flow
 
 
 def with_highs(run: Run, seed: int = 0) -> None:
@@ -36,7 +36,7 @@ def check_pulp(backend: str) -> None:
 def with_arcflow(run: Run, seed: int = 0) -> None:
     from ..backends import highs
 
-    arcflow.optimise(run, highs.solve, seed)
+    (shop_flow if run.instance.is_shop else arcflow).optimise(run, highs.solve, seed)
 
 
 def export(instance: Instance, path: Path) -> None:

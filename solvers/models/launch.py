@@ -7,27 +7,27 @@ from pathlib import Path
 from ...instances import InputError, Instance
 from ...instances.files import replacing
 from ..backends.libraries import HIGHS, Library
-from ..heuristics.paper import fflpt
+from ..heuristics.repairs import fflpt_split
 from ..processes.delegation import Work, call, delegate
 from ..profiles.bounds import bound_profile, lower_bound
 from ..run import Run
 from . import in_helper
-from .assignment import MAX_JOBS
+from .assignment import most_jobs
 
 
 def solve_assignment(run: Run, library: Library, work: Work) -> None:
     """The model works without kilnbench's own bound, so that it is an independent check on `exact`."""
-    run.offer_packing(fflpt(run.instance))
+    run.offer(fflpt_split(run.instance))
     fallback = lower_bound(run.levels, bound_profile(run.levels, run.deadline))
-    if run.instance.n > MAX_JOBS:
-        run.explain(f"the model is too large above {MAX_JOBS} jobs, so this is the starting schedule; use exact")
+    if run.instance.n > (most := most_jobs(run.instance)):
+        run.explain(f"the model is too large above {most} jobs, so this is the starting schedule; use exact")
     else:
         delegate(run, library, work)
     run.prove(fallback)
 
 
 def solve_arcflow(run: Run, library: Library, work: Work) -> None:
-    run.offer_packing(fflpt(run.instance))
+    run.offer(fflpt_split(run.instance))
     run.prove(lower_bound(run.levels, bound_profile(run.levels, run.deadline)))
     if not run.over:
         delegate(run, library, work)
@@ -38,8 +38,8 @@ def export_model(instance: Instance, path: str | os.PathLike[str]) -> None:
     file = Path(path)
     if file.suffix not in (".lp", ".mps"):
         raise InputError(f"{file}: a model is saved as .lp or .mps")
-    if instance.n > MAX_JOBS:
-        raise InputError(f"the model grows with the square of the jobs: the limit is {MAX_JOBS}, not {instance.n}")
+    if instance.n > (most := most_jobs(instance)):
+        raise InputError(f"the model grows with the square of the jobs: the limit is {most}, not {instance.n}")
     if instance.room >= 10**15:
         raise InputError("the sizes have too many digits for an LP or MPS file: round them")
     with replacing(file) as temporary:

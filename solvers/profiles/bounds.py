@@ -36,16 +36,40 @@ def rounded_down(instance: Instance, finest: int) -> tuple[Ints, int]:
 def load_profile(levels: Levels) -> Ints:
     """The load over the capacity, rounded up."""
     sizes, room = rounded_down(levels.instance, FINEST)
+    if levels.instance.family_count > 1:
+        return levels.profile_of(family_floors(levels, -math.inf)[1])
     return _needed(levels, sizes[levels.order], room)
 
 
 def bound_profile(levels: Levels, deadline: float = math.inf) -> Ints:
     """The best of the dual feasible functions, level by level."""
+    if levels.instance.family_count > 1:
+        return levels.profile_of(family_floors(levels, deadline)[1])
     return floors(levels, deadline)[0]
 
 
+def family_floors(levels: Levels, deadline: float = math.inf) -> tuple[Ints, Ints]:
+    """The batches that the families need, each on its own: for each such batch, its family and its level.
+
+    The first function, the load, is taken whatever the deadline.
+    """
+    sizes, room = rounded_down(levels.instance, FINEST)
+    jobs = levels.order[np.argsort(levels.instance.family_of[levels.order], kind="stable")]
+    family = levels.instance.family_of[jobs]
+    first = np.searchsorted(family, family)
+    distinct, kind = np.unique(sizes[jobs], return_inverse=True)
+    needed = np.ones(levels.n, np.int64)  # For each job, by it and those of its family before it.
+    for tried, (_, weights, limit) in enumerate(dual_feasible(distinct, room), 1):
+        before = np.append(0, np.cumsum(weights[kind]))
+        np.maximum(needed, -((before[first] - before[1:]) // limit), out=needed)
+        if tried * levels.n > _WORK or time.monotonic() > deadline:
+            break
+    opens = np.where(first == np.arange(levels.n), needed, np.diff(needed, prepend=0))
+    return np.repeat(family, opens), np.repeat(levels.level_of[jobs], opens)
+
+
 def floors(levels: Levels, deadline: float = math.inf, reached: Ints | None = None) -> tuple[Ints, tuple[Rule, ...]]:
-    """That profile, and the functions that it takes. None can pass a profile that a packing has `reached`."""
+    """For one family: that profile, and the functions that it takes. None can pass a profile that a packing has `reached`."""
     sizes, room = rounded_down(levels.instance, FINEST)
     distinct, kind = np.unique(sizes[levels.order], return_inverse=True)
     profile, source, rules = np.ones(len(levels), np.int64), np.zeros(len(levels), np.int64), list[Rule]()
@@ -63,7 +87,19 @@ def floors(levels: Levels, deadline: float = math.inf, reached: Ints | None = No
 
 def lower_bound(levels: Levels, profile: Ints) -> float:
     """The bound on the makespan that follows if no packing has a smaller profile, at any level."""
-    return levels.best_count(profile)[1]
+    return shared_out(levels, levels.best_count(profile)[1])
+
+
+def shared_out(levels: Levels, on_one_kiln: float) -> float:
+    """A bound for all the kilns from one for the largest alone, which could run their batches one after another.
+
+    Besides, the longest job ends no sooner than if only the shortest jobs ran before it, each alone.
+    """
+    if levels.instance.machines == 1:
+        return on_one_kiln
+    before = np.cumsum(levels.weights * levels.times[levels.level_of[levels.order[::-1]]])
+    longest = float((np.append(0.0, before[:-1]) + levels.weights * levels.times[0]).min())
+    return levels.rounded_up(max(on_one_kiln / levels.instance.machines, longest))
 
 
 def load_bound(levels: Levels) -> float:

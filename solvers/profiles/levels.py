@@ -10,6 +10,7 @@ of the first m weights. docs/problem.md derives this.
 
 import copy
 import heapq
+import math
 from collections.abc import Sequence
 from itertools import chain
 
@@ -74,7 +75,14 @@ class Levels:
         return np.minimum.reduceat(self.level_of[jobs], np.cumsum(lengths) - lengths) if len(jobs) else jobs
 
     def profile(self, packing: Packing) -> Ints:
-        return np.cumsum(np.bincount(self.batch_levels(packing), minlength=len(self)))
+        return self.profile_of(self.batch_levels(packing))
+
+    def profile_of(self, batch_levels: Ints) -> Ints:
+        return np.cumsum(np.bincount(batch_levels, minlength=len(self)))
+
+    def rounded_up(self, bound: float) -> float:
+        """A lower bound on the makespan, raised to the next value that a makespan can have."""
+        return max(self.grain * math.ceil(bound * (1 - 1e-12) / self.grain - 1e-9), 0.0) if self.grain else bound
 
     def terms(self, profile: Ints, count: int | Ints) -> Floats:
         """Each level's share of cost(N, K), broadcast over leading axes. Needs N ≤ K ≤ n."""

@@ -15,6 +15,7 @@ from ..result import PROOF_REFUSED
 from .checker import MAX_JOBS, MAX_STEPS, Malformed, Unproven, check
 
 VERSION = 1
+NO_PROOF_FOR_SHOPS = "proofs cover one kiln and one family, so none can be written for several kilns or families"
 # A claim stays this share below the search's bound. Rounding the prices may lose a third of that.
 MARGIN = 3e-8
 ROUNDING_LOSS = MARGIN / 3
@@ -45,6 +46,8 @@ class Proof:
 
 
 def require_checkable(levels: Levels) -> None:
+    if levels.instance.is_shop:
+        raise InputError(NO_PROOF_FOR_SHOPS)
     if levels.n > MAX_JOBS or levels.n * len(levels) > _FLOOR_STEPS * MAX_STEPS:
         raise InputError(
             f"no proof could be checked for {levels.n:,} jobs with {len(levels):,} distinct times: the limits are "
@@ -75,6 +78,7 @@ def certify(instance: Instance, batches: Batches, argument: Argument) -> Proof:
 
 
 def _document(instance: Instance, batches: Batches, argument: Argument) -> str:
+    instance = replace(instance, capacities=None, families=None)  # One of each, which a proof need not name.
     levels = Levels(instance)
     proof: dict[str, object] = {"version": VERSION}
     if not levels.learns:

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from kilnbench.instances import generate
-from kilnbench.reports.analysis.runtimes import shifted_geometric_mean
+from kilnbench.reports.analysis.averages import shifted_geometric_mean
 from kilnbench.solvers.engine import driver, stages, warm_up
 from kilnbench.solvers.engine.bounding import pricing
 from kilnbench.solvers.engine.lp import subgradient

@@ -1,0 +1,39 @@
+"""From prices to a lower bound on the makespan."""
+
+import math
+
+from ..run import Run
+from .configurations import Effort, Master, Prices
+
+# A bound is worked out to this share of the gap that is left.
+_SHARE_OF_THE_GAP = 0.01
+
+
+def highest_limit(run: Run) -> float:
+    """If no schedule ends by this, the run's own is optimal."""
+    return run.makespan - run.levels.grain if run.levels.grain else run.cutoff
+
+
+def rule_out(run: Run, limit: float) -> None:
+    """No schedule ends by the limit."""
+    grain = run.levels.grain
+    run.prove(min(grain * (math.floor(limit / grain) + 1) if grain else limit, run.makespan))
+
+
+def effort_for(run: Run, nodes: int) -> Effort:
+    return Effort(max(_SHARE_OF_THE_GAP * (1 - run.lower_bound / run.makespan), 1e-8), nodes)
+
+
+def lift(run: Run, master: Master, prices: Prices | None, nodes: int) -> None:
+    """Raise the run's bound as far as these prices allow, by bisection."""
+    if prices is None or run.closed:
+        return
+    low, high, effort = run.lower_bound, highest_limit(run), effort_for(run, nodes)
+    if master.refutes(prices, high, Effort(1e-8, nodes)):
+        return rule_out(run, high)
+    if not master.refutes(prices, low, effort):
+        return
+    while high - low > _SHARE_OF_THE_GAP * (run.makespan - low) and run.remaining:
+        middle = (low + high) / 2
+        low, high = (middle, high) if master.refutes(prices, middle, effort) else (low, middle)
+    rule_out(run, low)

@@ -12,7 +12,7 @@ from typing import Any
 from . import InputError
 from .errors import shown, unknown
 
-VARIABLES = ("r", "alpha", "M", "n", "K")
+VARIABLES = ("r", "alpha", "M", "n", "K", "m")
 _LONGEST = 200
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -49,7 +49,7 @@ FLOATS = Arithmetic(
 
 @dataclass(frozen=True)
 class Formula:
-    """Numbers, + - * / ^, max, min, sqrt, log, exp, and the `names`. In a bound, K is the fewest batches possible."""
+    """Numbers, + - * / ^, max, min, sqrt, log, exp and the `names`. K is the fewest batches, and m the kilns."""
 
     text: str
     subject: str = "the bound"

@@ -96,8 +96,8 @@ class Instance:
         put("room", room)
         if max(units) > room:
             job = next(j for j, size in enumerate(units) if size > room)
-            message = f"size of {self.describe(job)} is {self.sizes[job]}, more than the {'largest ' * bool(self.capacities)}capacity {self.capacity}"
-            raise JobError(message)
+            capacity = f"{'largest ' * bool(self.capacities)}capacity {self.capacity}"
+            raise JobError(f"size of {self.describe(job)} is {self.sizes[job]}, more than the {capacity}")
 
     def _kilns(self) -> tuple[Number, int, _Checked | None]:
         machines = 1 if self.machines is None else whole(self.machines, "machines", most=MAX_MACHINES)

@@ -1,7 +1,7 @@
 """Tables in; terminal text, HTML, LaTeX and figures out. The two names below are public; the submodules are not."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..instances import Instance, evaluate, validate
 from ..solvers import Result
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 __all__ = ["gantt_figure", "to_dataframe"]
 
 
-def to_dataframe(instance: Instance, schedule: Result | Iterable[Iterable[int]]) -> "pd.DataFrame":
+def to_dataframe(instance: Instance, schedule: Result | Iterable[Iterable[Any]]) -> "pd.DataFrame":
     """A row for each job, with the columns of a saved plan."""
     import pandas as pd
 
@@ -23,7 +23,7 @@ def to_dataframe(instance: Instance, schedule: Result | Iterable[Iterable[int]])
     return pd.DataFrame(rows, columns=columns)
 
 
-def gantt_figure(instance: Instance, schedule: Result | Iterable[Iterable[int]]) -> "Figure":
+def gantt_figure(instance: Instance, schedule: Result | Iterable[Iterable[Any]]) -> "Figure":
     """A Matplotlib figure, which a notebook shows."""
     from .plans.gantt import gantt
     from .plans.schedules import heading
@@ -32,5 +32,5 @@ def gantt_figure(instance: Instance, schedule: Result | Iterable[Iterable[int]])
     return gantt(instance, batches, f"{heading(instance)}; makespan {evaluate(instance, batches):.6g}").figure()
 
 
-def _batches(schedule: Result | Iterable[Iterable[int]]) -> Iterable[Iterable[int]]:
-    return schedule.batches if isinstance(schedule, Result) else schedule
+def _batches(schedule: Result | Iterable[Iterable[Any]]) -> Iterable[Iterable[Any]]:
+    return schedule.schedule if isinstance(schedule, Result) else schedule

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..instances.schedule import makespan
+from ..instances.schedule import all_batches, makespan
 from ..solvers.heuristics.guarantees import GUARANTEES
 from .analysis import anytime, breakdowns, ratios, runtimes, table3
 from .analysis.averages import mean, typical_seconds
@@ -62,9 +62,9 @@ def sections(findings: Findings) -> list[Section]:
 
 def answers(table: pd.DataFrame) -> list[Answer]:
     """The bounds come first only if the paper's are among them, and not at all if no solver has one."""
-    bounded = table.loc[table["bound"].notna(), "algorithm"].unique()
+    bounded = table.loc[table["bound"].notna(), "claim"].unique()
     found = [_ratio_answer(table), _speed_answer(table)]
-    if any(GUARANTEES[algorithm].is_the_papers for algorithm in bounded):
+    if any(GUARANTEES[claim].is_the_papers for claim in bounded):
         return [_bounds_answer(table, "This is no proof: kilnbench verify refutes Theorems 3.4, 5.7 and 5.8."), *found]
     return [*found, _bounds_answer(table, "")] if len(bounded) else found
 
@@ -72,8 +72,9 @@ def answers(table: pd.DataFrame) -> list[Answer]:
 def _bounds_answer(table: pd.DataFrame, caution: str) -> Answer:
     rows = table[table["bound"].notna()]
     lines = [
-        (solver, GUARANTEES[own["algorithm"].iloc[0]].printed, ratios.outcome(own))
+        (solver, ratios.claimed(under_one), ratios.outcome(under_one))
         for solver, own in ratios.by_solver(rows, table)
+        for _, under_one in own.groupby("claim")
     ]
     over, unsure = (rows.loc[rows["verdict"] == verdict, "instance"].nunique() for verdict in ("refuted", "undecided"))
     if over:
@@ -120,6 +121,7 @@ def side_by_side(example: Example) -> tuple[str, list[Plot]]:
     best = "Best known" if pd.isna(row["optimum"]) else "Optimal"
     plots = []
     for name, schedule in ((row["solver"], example.schedule), (f"{best} ({example.best_solver})", example.best)):
-        title = f"{name}: {makespan(instance, schedule):.6g} in {counted(len(schedule), 'batch', 'batches')}"
+        batches = counted(len(all_batches(instance, schedule)), "batch", "batches")
+        title = f"{name}: {makespan(instance, schedule):.6g} in {batches}"
         plots.append(gantt(instance, schedule, title, row["makespan"], (5.2, 2.3)))
     return heading, plots

@@ -127,3 +127,24 @@ def started(suite, *more):
             yield process
         finally:
             process.kill()
+
+
+CURVES = ["max(k^-0.4, 0.6)", "0.4 + 0.6*exp(-(k-1)/2)", [1, 1, 0.3], [0.5], "1/k^3"]
+
+
+def random_shop(seed, fewest=2, most=9, kilns=("one", "alike", "unequal"), **shape):
+    """With families half of the time, and always on one kiln. One in four has another curve."""
+    instance, rng = random_instance(seed, fewest, most, **shape), random.Random(-seed)
+    kind = rng.choice(kilns)
+    if kind == "one" or rng.random() < 0.5:
+        instance = replace(instance, families=["a", "b", *rng.choices("abc", k=instance.n - 2)])
+    if rng.random() < 0.25:
+        instance = replace(instance, M=1, alpha=0, curve=rng.choice(CURVES))
+    if kind == "unequal":
+        capacities = [instance.capacity, *(rng.randint(1, instance.capacity - 1) for _ in range(rng.randint(1, 3)))]
+        return replace(instance, capacity=None, machines=None, capacities=rng.sample(capacities, len(capacities)))
+    return replace(instance, machines=1 if kind == "one" else rng.randint(2, 4))
+
+
+def shops(**shape):
+    return st.integers(0, 10**9).map(lambda seed: random_shop(seed, **shape))

@@ -17,7 +17,7 @@ from ...solvers import custom, registry
 from ...solvers.profiles.levels import Levels, Packing
 from .claims import CONJECTURE, Claim, conjecture, find_claim
 from .measures import COUNT, ORDER, STAIRCASE, makespan, shortest_first
-from .trials import best_packings, require_repeatable, schedule_of
+from .trials import as_lists, best_packings, require_repeatable, schedule_of
 
 READINGS = {False: "any-batches", True: "fewest-batches"}
 
@@ -78,7 +78,7 @@ class Certificate:
         extra: dict[str, object] = {"claim": self.claim.name, "reading": READINGS[self.fewest_reading]}
         if self.claim.name == CONJECTURE:
             extra |= {"solver": self.claim.solver, "bound": self.claim.bound.text}
-        write_text(path, stored.dumps(self.instance, **extra, batches=[sorted(batch) for batch in self.batches]) + "\n")
+        write_text(path, stored.dumps(self.instance, **extra, batches=as_lists(self.instance, self.batches)) + "\n")
 
     def check(self) -> str:
         """The proof in words. Raises Unproven if there is none."""
@@ -91,6 +91,10 @@ class Certificate:
             raise Unproven(f"its batches are not a schedule: {error}") from None
         if not claim.covers(instance):
             raise Unproven(f"{claim.name} is about problem {claim.problem}, and this instance is not of that class")
+        if not claim.covers_the_shop(instance):
+            raise Unproven(f"{claim.name} is about {claim.shop}")
+        if instance.is_shop and (self.fewest_reading or claim.needs_fewest):
+            raise Unproven("it depends on the fewest batches, which are worked out only for one kiln and one family")
         ours = schedule_of(claim, instance)
         if ours is None:
             raise Unproven(f"{claim.solver} declines this instance")
@@ -130,6 +134,7 @@ def load(path: Path, trusted_solver: str | None = None) -> Certificate:
         if len(documents) != 1:
             raise InputError(f"a certificate is one JSON object, but the file holds {len(documents)}")
         instance, document = stored.draft(documents[0]).finish(ReadOptions(), path.stem), documents[0]
+        document = document | ({"batches": document["by_machine"]} if "by_machine" in document else {})
         for key in ("claim", "batches"):
             if key not in document:
                 raise InputError(f"{key} is missing: a certificate is an instance with claim and batches added")

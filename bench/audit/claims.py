@@ -7,7 +7,7 @@ from typing import Any
 from ...instances import InputError, Instance
 from ...instances.errors import unknown
 from ...instances.formula import FLOATS, Arithmetic, Formula
-from ...solvers.heuristics.guarantees import GUARANTEES
+from ...solvers.heuristics.guarantees import GUARANTEES, LPT
 from .measures import COUNT, DELTA, GAMMA, MAKESPAN, ORDER, STAIRCASE, Measure, number
 
 CONJECTURE = "conjecture"
@@ -18,7 +18,8 @@ class Claim:
     """On instances of `problem` whose fewest batches K lie in `fewest`, `measure` of `solver` is within `bound`.
 
     `jobs` is the range of sizes worth searching. A claim `by_brute_force` rests on the same theory as the fast
-    optimum, so small instances are also tried against the solver that assumes nothing.
+    optimum, so small instances are also tried against the solver that assumes nothing. It is about so many `machines`,
+    which are alike unless it is a conjecture, and about one family unless it holds `with_families`.
     """
 
     name: str
@@ -30,6 +31,8 @@ class Claim:
     fewest: tuple[int, float] = (1, math.inf)
     jobs: tuple[int, int] = (2, 11)
     by_brute_force: bool = False
+    machines: tuple[int, float] = (1, 1)
+    with_families: bool = False
 
     @property
     def needs_fewest(self) -> bool:
@@ -50,12 +53,25 @@ class Claim:
     def covers(self, instance: Instance) -> bool:
         return {"Π1": instance.equal_sizes, "Π2": instance.equal_times, "Π3": True}[self.problem]
 
+    def covers_the_shop(self, instance: Instance) -> bool:
+        kilns = self.machines[0] <= instance.machines <= self.machines[1] and (
+            instance.kilns_alike or self.name == CONJECTURE
+        )
+        return kilns and (self.with_families or instance.family_count == 1)
+
+    @property
+    def shop(self) -> str:
+        """Its scope in words."""
+        return ("one kiln" if self.machines[1] == 1 else "two or more kilns alike") + " and one family" * (
+            not self.with_families
+        )
+
     def subject(self, instance: Instance) -> Instance:
         """The instance as the claim sees it."""
         return instance if self.measure.M in (None, instance.M) else replace(instance, M=self.measure.M or 0.0)
 
     def bound_at(self, instance: Instance, fewest: int | None, arithmetic: Arithmetic = FLOATS) -> Any:
-        values = {"alpha": instance.alpha, "M": instance.M, "n": instance.n, "K": fewest or 1}
+        values = {"alpha": instance.alpha, "M": instance.M, "n": instance.n, "K": fewest or 1, "m": instance.machines}
         values = {name: number(value, arithmetic) for name, value in values.items()}
         values["r"] = number(min(instance.times), arithmetic) / number(max(instance.times), arithmetic)
         return self.bound.approximate(**values) if arithmetic is FLOATS else self.bound.evaluate(arithmetic, values)
@@ -67,6 +83,7 @@ def _guaranteed(name: str, statement: str, solver: str, problem: str, **more: An
 
 _FFD = Formula("11/9 + 2/(3*K)")
 _GAMMA = Formula("24/(r+12)")
+_REPAIR = {"by_brute_force": True, "with_families": True}
 
 CLAIMS = {
     claim.name: claim
@@ -86,8 +103,18 @@ CLAIMS = {
         Claim("theorem-5.6", "γ/γ* ≤ 24/(r+12)", "fflpt", "Π3", GAMMA, _GAMMA),
         Claim("theorem-5.7", "δ/δ* ≤ 1+2^α", "fflpt", "Π3", DELTA, Formula("1+2^alpha")),
         _guaranteed("theorem-5.8", "C/C* ≤ max{24/(r+12), 1+2^α}", "fflpt", "Π3"),
-        _guaranteed("fblpt-split", "fblpt-split is optimal", "fblpt-split", "Π1", by_brute_force=True),
-        _guaranteed("fflpt-split", "C/C* ≤ 1.7 for fflpt-split", "fflpt-split", "Π3", by_brute_force=True),
+        _guaranteed("fblpt-split", "fblpt-split is optimal", "fblpt-split", "Π1", **_REPAIR),
+        _guaranteed("fflpt-split", "C/C* ≤ 1.7 for fflpt-split", "fflpt-split", "Π3", **_REPAIR),
+        Claim(
+            LPT,
+            "γ/γ* ≤ 4/3 − 1/(3m) on m kilns",
+            "fblpt",
+            "Π1",
+            GAMMA,
+            GUARANTEES[LPT].formula,
+            jobs=(3, 9),
+            machines=(2, math.inf),
+        ),
     )
 }
 PROBLEMS = {"pi1": "Π1", "pi2": "Π2", "pi3": "Π3"}
@@ -103,4 +130,7 @@ def conjecture(solver: object, bound: object, problem: str = "Π3") -> Claim:
     """The claim that a solver's makespan is always within a bound of the optimum."""
     if not isinstance(solver, str) or not isinstance(bound, str):
         raise InputError("a conjecture needs a solver and a bound, such as --solver fflpt --bound 1.7")
-    return Claim(CONJECTURE, f"C/C* ≤ {bound} for {solver}", solver, problem, MAKESPAN, Formula(bound))
+    statement = f"C/C* ≤ {bound} for {solver}"
+    return Claim(
+        CONJECTURE, statement, solver, problem, MAKESPAN, Formula(bound), machines=(1, math.inf), with_families=True
+    )

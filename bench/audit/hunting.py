@@ -16,6 +16,8 @@ from .trials import Trial, require_repeatable, trial
 
 _CAPACITIES = (2, 3, 5, 7, 10, 12, 15, 20, 30, 50)
 _LONGEST = 1000
+# A shop's optimum comes from trying every schedule, which is quick up to this many jobs.
+_SHOP_JOBS = 9
 # A climb ends after this many steps without a new best.
 _PATIENCE = 250
 _TEMPERATURE = 0.004
@@ -48,7 +50,10 @@ class Budget:
 
 @dataclass(frozen=True)
 class Hunt:
-    """M and alpha stay as given. Where they are None, they are searched too, unless there is a `curve`."""
+    """M and alpha stay as given. Where they are None, they are searched too, unless there is a `curve`.
+
+    Without a number of `machines`, it is the fewest that the claim is about, or up to two more if it allows them.
+    """
 
     claim: Claim
     fewest_reading: bool = False
@@ -56,10 +61,13 @@ class Hunt:
     alpha: float | None = None
     most_jobs: int | None = None
     curve: str | Sequence[float] | None = None
+    machines: int | None = None
+    families: int = 1
 
     @property
     def jobs(self) -> tuple[int, int]:
-        most = self.most_jobs or self.claim.jobs[1]
+        is_shop = (self.machines or 1) > 1 or self.families > 1
+        most = self.most_jobs or (_SHOP_JOBS if is_shop else self.claim.jobs[1])
         return min(self.claim.jobs[0], most), most
 
     def trials(self, budget: Budget, rng: random.Random) -> Iterator[Trial]:
@@ -98,11 +106,15 @@ class Hunt:
     def _start(self, rng: random.Random) -> Instance:
         capacity, n, spread = rng.choice(_CAPACITIES), rng.randint(*self.jobs), rng.choice((1, 10, _LONGEST))
         jobs = [(rng.randint(1, capacity), round(spread ** rng.random())) for _ in range(n)]
-        return self._instance(jobs, capacity, *learning(rng))
+        fewest = self.claim.machines[0]
+        machines = self.machines or (fewest if fewest == 1 else fewest + rng.randrange(3))
+        families = [rng.randrange(self.families) if self.families > 1 else 0 for _ in jobs]
+        return self._instance(jobs, families, capacity, machines, *learning(rng))
 
     def _neighbour(self, instance: Instance, rng: random.Random) -> Instance:
         jobs = [(int(size), int(length)) for size, length in zip(instance.sizes, instance.times, strict=True)]
         capacity, M, alpha = int(instance.capacity), instance.M, instance.alpha
+        families = [int(label) - 1 for label in instance.families or "1" * instance.n]
         for _ in range(rng.choice((1, 1, 2, 3))):
             at, other = rng.randrange(len(jobs)), rng.randrange(len(jobs))
             size, length = jobs[at]
@@ -113,24 +125,29 @@ class Hunt:
                     jobs[at] = size, rng.choice((length - 1, length + 1, length * 2, length // 2, 1, jobs[other][1]))
                 case 4 if len(jobs) < self.jobs[1]:
                     jobs.insert(other, rng.choice((jobs[at], (1, 1), (capacity - size, length))))
+                    families.insert(other, families[at])
                 case 5 if len(jobs) > self.jobs[0]:
-                    del jobs[at]
+                    del jobs[at], families[at]
                 case 6:
                     jobs[at], jobs[other] = jobs[other], jobs[at]
                 case 7 if capacity <= 50 and rng.random() < 0.2:
                     jobs, capacity = [(2 * size, length) for size, length in jobs], 2 * capacity
                 case 7:
                     capacity = max(capacity + rng.choice((-1, 1)), 1)
+                case 8 if self.families > 1 and rng.random() < 0.7:
+                    families[at] = rng.randrange(self.families)
                 case 8:
                     M, alpha = learning(rng)
-        return self._instance(jobs, capacity, M, alpha)
+        return self._instance(jobs, families, capacity, instance.machines, M, alpha)
 
-    def _instance(self, jobs: list[tuple[int, int]], capacity: int, M: float, alpha: float) -> Instance:
+    def _instance(
+        self, jobs: list[tuple[int, int]], families: list[int], capacity: int, machines: int, M: float, alpha: float
+    ) -> Instance:
         problem = self.claim.problem
         sizes = [1 if problem == "Π1" else min(max(size, 1), capacity) for size, _ in jobs]
         times = [1 if problem == "Π2" else min(max(length, 1), _LONGEST) for _, length in jobs]
+        labels = [str(family + 1) for family in families] if self.families > 1 else None
         if self.curve is not None:
-            return Instance(sizes, times, capacity, curve=self.curve)
-        return Instance(
-            sizes, times, capacity, M if self.M is None else self.M, alpha if self.alpha is None else self.alpha
-        )
+            return Instance(sizes, times, capacity, curve=self.curve, machines=machines, families=labels)
+        M, alpha = M if self.M is None else self.M, alpha if self.alpha is None else self.alpha
+        return Instance(sizes, times, capacity, M, alpha, machines=machines, families=labels)

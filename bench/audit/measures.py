@@ -7,6 +7,7 @@ from typing import Any
 from ...instances import Instance
 from ...instances.curves import as_curve, factor
 from ...instances.formula import FLOATS, Arithmetic
+from ...instances.schedule import by_machine
 from ...instances.values import exact
 from ...solvers.profiles.levels import Packing
 
@@ -25,7 +26,12 @@ def number(value: float, arithmetic: Arithmetic) -> Any:
     return value if arithmetic is FLOATS else arithmetic.number(exact(value))
 
 
-def makespan(instance: Instance, batches: Packing, arithmetic: Arithmetic) -> Any:
+def makespan(instance: Instance, schedule: Sequence[Any], arithmetic: Arithmetic) -> Any:
+    ends = [_end(instance, batches, arithmetic) for batches in by_machine(instance, schedule) if batches]
+    return ends[0] if len(ends) == 1 else arithmetic.functions["max"](*ends)
+
+
+def _end(instance: Instance, batches: Packing, arithmetic: Arithmetic) -> Any:
     """The paper's equation (2.3), written out so that it also works in intervals."""
     positions = range(1, len(batches) + 1)
     if instance.curve is None:

@@ -2,7 +2,8 @@
 
 import random
 from collections.abc import Iterator
-from itertools import combinations_with_replacement, product
+from dataclasses import replace
+from itertools import combinations_with_replacement, islice, product
 
 from ...instances import Instance, generate
 
@@ -46,4 +47,21 @@ def randoms(problem: str, rng: random.Random) -> Iterator[Instance]:
             M=M,
             alpha=alpha,
             seed=rng.randrange(10**9),
+        )
+
+
+def shops(problem: str, several_kilns: bool, rng: random.Random) -> Iterator[Instance]:
+    """300 instances of up to 9 jobs, on two to four kilns or else with two or three families.
+
+    On m kilns they begin with Graham's 2m + 1 jobs, on which dealing longest first is at its worst.
+    """
+    for m in (2, 3, 4) if several_kilns else ():
+        yield Instance([1] * (2 * m + 1), [*range(m, 2 * m), *range(m, 2 * m), m], 1, machines=m)
+    for instance in islice(randoms(problem, rng), 300):
+        n, labels = min(instance.n, 9), "abc"[: rng.randint(2, 3)]
+        small = replace(instance, sizes=instance.sizes[:n], times=instance.times[:n])
+        yield (
+            replace(small, machines=rng.randint(2, 4))
+            if several_kilns
+            else replace(small, families=rng.choices(labels, k=n))
         )

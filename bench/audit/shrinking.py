@@ -46,9 +46,10 @@ def _simpler(instance: Instance) -> Iterator[Instance]:
     sizes, times, capacity, n = list(instance.units), [round(t) for t in instance.times], instance.room, instance.n
 
     def keeping(jobs: list[int]) -> Instance:
-        return replace(
-            instance, sizes=[sizes[j] for j in jobs], times=[times[j] for j in jobs], capacity=capacity, name=""
+        own = replace(
+            instance, sizes=[sizes[j] for j in jobs], times=[times[j] for j in jobs], capacity=capacity, families=None
         )
+        return replace(own, name="", families=[instance.families[j] for j in jobs] if instance.families else None)
 
     for count in sorted({n // 2, 2, 1} & set(range(1, n)), reverse=True):
         drops = combinations(range(n), count) if count <= 2 else (range(count), range(count, n))

@@ -1,12 +1,14 @@
 """One claim on one instance: the algorithm's schedule against the best rival."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from ...instances import InputError, Instance, ScheduleError
 from ...instances.formula import FLOATS, Undefined
-from ...instances.schedule import Batches
+from ...instances.schedule import Batches, by_machine
 from ...solvers import Declined, SolverError, Status, registry, solve
 from ...solvers.heuristics.comparators import fflpt_size
 from ...solvers.heuristics.guarantees import verdict
@@ -22,7 +24,7 @@ from .measures import COUNT, ORDER, STAIRCASE, shortest_first
 _ENUMERATED_JOBS = 16
 _STATES = 20_000
 _PERMUTED_BATCHES = 6
-_BRUTE_JOBS = 9
+_BRUTE_JOBS, _ENUMERATED_SHOP = 9, 12
 _EXACT_SECONDS = 0.3
 _REPEATS = 20
 
@@ -52,12 +54,19 @@ class Trial:
         """The trial in a form that can be checked on paper."""
         instance = self.instance
         return [
-            f"capacity {instance.capacity}, {instance.learning}",
+            f"{instance.machines} kilns of " * (instance.machines > 1)
+            + f"capacity {instance.capacity}, {instance.learning}",
             f"sizes {' '.join(map(str, instance.sizes))}",
             f"times {' '.join(map(str, instance.times))}",
-            f"the algorithm's batches {[sorted(batch) for batch in self.ours]}",
-            f"the better batches {[sorted(batch) for batch in self.rival]}",
+            *([f"families {' '.join(instance.families)}"] if instance.families else []),
+            f"the algorithm's batches {as_lists(instance, self.ours)}",
+            f"the better batches {as_lists(instance, self.rival)}",
         ]
+
+
+def as_lists(instance: Instance, schedule: Sequence[Any]) -> list[Any]:
+    lanes = [[sorted(batch) for batch in lane] for lane in by_machine(instance, schedule)]
+    return lanes if instance.machines > 1 else lanes[0]
 
 
 def schedule_of(claim: Claim, instance: Instance) -> Batches | None:
@@ -78,9 +87,14 @@ def schedule_of(claim: Claim, instance: Instance) -> Batches | None:
 
 def require_repeatable(claim: Claim, instance: Instance, calls: int = _REPEATS) -> None:
     """Refuse a user's function that gives different schedules for one instance: no certificate about it would hold."""
+
+    def batch_times(schedule: Batches) -> object:
+        lanes = by_machine(instance, schedule)
+        return tuple(tuple(max(instance.times[job] for job in batch) for batch in lane) for lane in lanes)
+
     if registry.is_custom(claim.solver):
         schedules = (schedule_of(claim, instance) or () for _ in range(calls))
-        if len({tuple(max(instance.times[job] for job in batch) for batch in one) for one in schedules}) > 1:
+        if len(set(map(batch_times, schedules))) > 1:
             raise InputError(
                 f"{claim.solver} is random: it gave different schedules for the same instance, so a certificate about "
                 "it may not check. Seed its random numbers inside the function"
@@ -90,9 +104,11 @@ def require_repeatable(claim: Claim, instance: Instance, calls: int = _REPEATS) 
 def trial(claim: Claim, instance: Instance, fewest_reading: bool, hint: Packing | None = None) -> Trial | None:
     """None if the instance is outside the claim, or too large to judge. `hint` is a packing that may be the best."""
     instance = claim.subject(instance)
-    ours = schedule_of(claim, instance) if claim.covers(instance) else None
+    ours = schedule_of(claim, instance) if claim.covers(instance) and claim.covers_the_shop(instance) else None
     if ours is None:
         return None
+    if instance.is_shop:
+        return _in_a_shop(claim, instance, ours, fewest_reading)
     if claim.measure is ORDER:
         orders = itertools.permutations(ours) if len(ours) <= _PERMUTED_BATCHES else ()
         return _against(claim, instance, ours, list(orders), None)
@@ -109,6 +125,13 @@ def trial(claim: Claim, instance: Instance, fewest_reading: bool, hint: Packing 
         if claim.by_brute_force and instance.n <= _BRUTE_JOBS:
             rivals.append(solve(instance, "brute").batches)
     return _against(claim, instance, ours, rivals, fewest)
+
+
+def _in_a_shop(claim: Claim, instance: Instance, ours: Batches, fewest_reading: bool) -> Trial | None:
+    """The fewest batches are not worked out here. Without learning they are as good as any number."""
+    if claim.needs_fewest or (fewest_reading and Levels(instance).learns):
+        return None
+    return _against_solver(claim, instance, ours)
 
 
 def best_packings(levels: Levels, hint: Packing | None = None) -> list[Packing] | None:
@@ -149,6 +172,7 @@ def _against_solver(claim: Claim, instance: Instance, ours: Batches) -> Trial | 
             return _against(claim, instance, ours, [packed.batches], fewest)
     if claim.measure is STAIRCASE:
         return None
-    result = solve(instance, time_limit=_EXACT_SECONDS)
-    found = _against(claim, instance, ours, [result.batches], fewest)
+    is_small = instance.is_shop and instance.n <= _ENUMERATED_SHOP
+    result = solve(instance, "brute", None) if is_small else solve(instance, time_limit=_EXACT_SECONDS)
+    found = _against(claim, instance, ours, [result.schedule], fewest)
     return found and replace(found, high=found.low * result.makespan / result.lower_bound)

@@ -106,6 +106,11 @@ def _trials(claim: Claim, fewest_reading: bool, budget: Budget, rng: random.Rand
     for instance, packing in hard_instances():
         if found := trial(claim, instance, fewest_reading, packing):
             yield found
+    for instance in (
+        samples.shops(claim.problem, claim.machines[0] > 1, rng) if claim.with_families or claim.machines[0] > 1 else ()
+    ):
+        if found := trial(claim, instance, fewest_reading):
+            yield found
     yield from Hunt(claim, fewest_reading).trials(budget, rng)
 
 

@@ -37,10 +37,14 @@ def amount(text: str) -> int | Decimal | str:
     return text if re.search(r"\d", text) and not re.fullmatch(r"[-−+\d.,eE]+", text) else number(text)
 
 
+def _amounts(text: str) -> list[int | Decimal | str]:
+    return [amount(part.strip()) for part in text.split(",")]
+
+
 def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="kilnbench",
-        description="Exact against heuristic scheduling of one batch machine whose crew learns.",
+        description="Exact against heuristic scheduling of batch machines whose crews learn.",
         epilog=_examples("run --out results", "solve jobs.csv --capacity 50 --M 0.5 --alpha -0.3", "verify --out audit")
         + "\n\nexit codes: 0 done, 1 something is wrong with a result, 2 bad input",
     )
@@ -72,6 +76,11 @@ def _learning(add: Callable[..., object], usual_M: str = "", usual_alpha: str = 
     add("--curve", metavar="FORMULA", help="in place of both: a formula in k, or factors such as 1,0.9,0.85")
 
 
+def _kilns(add: Callable[..., object]) -> None:
+    add("--machines", type=number, metavar="N", help="the number of kilns, which are alike (1)")
+    add("--capacities", type=_amounts, metavar="D,D", help="in place of both: each kiln's capacity, such as 50,30")
+
+
 def _jobs_file(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file", type=Path, metavar="FILE", help="jobs as CSV, a workbook, JSON or a benchmark file; - is standard input"
@@ -81,7 +90,9 @@ def _jobs_file(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading the file (these override it)").add_argument
     add("--capacity", type=amount, metavar="D", help="the kiln's capacity, such as 50 or '500 kg'")
     _learning(add)
+    _kilns(add)
     _columns(add, "size", "time", "name", "quantity")
+    add("--family-column", metavar="TITLE", help="the column of families; a batch holds one family only")
     add("--instance", metavar="NAME", help="the name or number, if the file holds several")
     _table_file(add)
 
@@ -107,7 +118,7 @@ def _run(command: argparse.ArgumentParser) -> None:
         nargs="?",
         default="quick",
         metavar="SUITE",
-        help="quick (the default), paper, literature, runtimes or a TOML file",
+        help="quick (the default), paper, literature, parallel, runtimes or a TOML file",
     )
     add("--out", type=Path, default=Path("results"), metavar="DIR", help="the folder for results (results)")
     add("--workers", type=int, metavar="N", help="solvers at a time (as many as the cores allow)")
@@ -166,7 +177,7 @@ def _evaluate(command: argparse.ArgumentParser) -> None:
         "schedule", type=Path, metavar="SCHEDULE", help="what solve saved or printed, or a table of batches and jobs"
     )
     add = command.add_argument_group("reading the schedule").add_argument
-    _columns(add, "batch", "job", "count")
+    _columns(add, "batch", "job", "count", "machine")
     add("--plan-sheet", metavar="NAME", help="the schedule's worksheet")
 
 
@@ -175,6 +186,8 @@ def _generate(command: argparse.ArgumentParser) -> None:
     add("generator", nargs="?", default="paper", metavar="KIND", help="pi1, pi2, pi3 or paper (the default)")
     add("--n", type=int, metavar="N", help="the number of jobs (100)")
     add("--capacity", type=number, metavar="D", help="the kiln's capacity (50)")
+    _kilns(add)
+    add("--families", type=number, metavar="N", help="the number of job families (1)")
     add("--min-size", type=number, metavar="X", help="the smallest size (1)")
     add("--max-size", type=number, metavar="X", help="the largest size (the capacity)")
     add("--min-time", type=number, metavar="X", help="the shortest time (1)")
@@ -207,9 +220,11 @@ def _hunt(command: argparse.ArgumentParser) -> None:
     add("claim", nargs="?", metavar="CLAIM", help="such as theorem-5.8; leave it out to state your own")
     add("--out", type=Path, required=True, metavar="FILE", help="the certificate, or the worst instance found")
     add("--solver", metavar="NAME", help="your conjecture's heuristic: a name, or file.py:function")
-    add("--bound", metavar="FORMULA", help="its ratio to the optimum, in r, alpha, M, n and K")
+    add("--bound", metavar="FORMULA", help="its ratio to the optimum, in r, alpha, M, n, K and m (the kilns)")
     add("--problem", choices=("pi1", "pi2", "pi3"), help="its problem class (the widest that the solver takes)")
     _learning(add)
+    add("--machines", type=number, metavar="N", help="the number of kilns, which are alike (1, or as the claim says)")
+    add("--families", type=number, default=1, metavar="N", help="up to so many job families (1)")
     add("--max-jobs", type=int, metavar="N", help="the most jobs to try, up to 32 (11 for most claims)")
     _searching(command, 10)
 

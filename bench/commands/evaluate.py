@@ -3,12 +3,12 @@ from dataclasses import asdict
 
 from ...instances import Instance, evaluate
 from ...instances.formats.schedules import read_schedule
-from ...instances.schedule import Batches
+from ...instances.schedule import Schedule, all_batches, by_machine
 from ...instances.tables.account import Account
 from ...instances.tables.options import ReadOptions
 from ...reports.analysis.intervals import interval
 from ...reports.plans.clock import Units
-from ...reports.plans.schedules import batch_table, reading
+from ...reports.plans.schedules import printed, reading
 from ...solvers import Status
 from .console import Console
 from .jobs import read_jobs, solved
@@ -29,16 +29,17 @@ def execute(arguments: Namespace, console: Console) -> int:
         f"The schedule is valid, with makespan {units.total(makespan)}.\n"
         f"{rival}, so its ratio is {interval(low, high)}."
     )
-    facts = {"makespan": makespan, "best_makespan": best, "lower_bound": result.lower_bound}
+    facts: dict[str, object] = {"makespan": makespan, "best_makespan": best, "lower_bound": result.lower_bound}
+    facts |= {"batches": all_batches(instance, schedule), "by_machine": by_machine(instance, schedule)}
     opening = f"{reading(str(account))}\n{reading('the plan: ' + plan_account.told('batch', 'batches'))}"
     console.show(
-        lambda: f"{opening}\n\n{batch_table(instance, schedule, units).text()}\n\n{verdict}",
-        lambda: facts | {"ratio_low": low, "ratio_high": high, "batches": schedule, "read": asdict(account)},
+        lambda: f"{opening}\n\n{printed(instance, schedule, units)}\n\n{verdict}",
+        lambda: facts | {"ratio_low": low, "ratio_high": high, "read": asdict(account)},
     )
     return 0
 
 
-def _read_plan(arguments: Namespace, instance: Instance, console: Console) -> tuple[Batches, Account]:
+def _read_plan(arguments: Namespace, instance: Instance, console: Console) -> tuple[Schedule, Account]:
     """--encoding is for both files, so the plan's reader does not call it unused."""
 
     def note(text: str) -> None:
@@ -47,4 +48,4 @@ def _read_plan(arguments: Namespace, instance: Instance, console: Console) -> tu
 
     options = ReadOptions(sheet=arguments.plan_sheet, encoding=arguments.encoding, on_note=note)
     columns = {"batch": arguments.batch_column, "job": arguments.job_column, "quantity": arguments.count_column}
-    return read_schedule(arguments.schedule, instance, options, columns)
+    return read_schedule(arguments.schedule, instance, options, columns | {"machine": arguments.machine_column})

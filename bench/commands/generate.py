@@ -10,10 +10,11 @@ from ..suites.sources import MAX_INSTANCES
 from .console import Console
 
 _PARAMETERS = ("n", "capacity", "min_size", "max_size", "min_time", "max_time", "M", "alpha", "curve", "values")
+_SHOP = ("machines", "capacities", "families")
 
 
 def execute(arguments: Namespace, console: Console) -> int:
-    given = {key: getattr(arguments, key) for key in _PARAMETERS if getattr(arguments, key) is not None}
+    given = {key: getattr(arguments, key) for key in (*_PARAMETERS, *_SHOP) if getattr(arguments, key) is not None}
     count, out = whole(arguments.count, "count", most=MAX_INSTANCES), arguments.out
     made = (generate(arguments.generator, **given, seed=arguments.seed + step) for step in range(count))
     instances = chain([next(made)], made)  # Bad parameters are refused before anything is written.

@@ -37,7 +37,10 @@ def execute(arguments: Namespace, console: Console) -> int:
         None if arguments.alpha is None else given.alpha,
         None if arguments.max_jobs is None else whole(arguments.max_jobs, "max-jobs", most=_MOST_JOBS),
         given.curve,
+        None if arguments.machines is None else whole(arguments.machines, "machines", most=_MOST_JOBS),
+        whole(arguments.families, "families", most=_MOST_JOBS),
     )
+    _check_the_shop(hunt)
     undefined = hunt.undefined_at(random.Random(arguments.seed))
     if len(undefined) == PROBES:
         raise InputError(undefined[0] + ", nor anywhere else that was tried" * (len(set(undefined)) > 1))
@@ -66,6 +69,18 @@ def execute(arguments: Namespace, console: Console) -> int:
         lambda: "\n".join(map(printable, lines)), lambda: record | {"file": str(arguments.out), "ratio": found.low}
     )
     return 0
+
+
+def _check_the_shop(hunt: Hunt) -> None:
+    claim, labels = hunt.claim, ["a", "b" if hunt.families > 1 else "a"]
+    probe = Instance([1, 1], [1, 1], 1, machines=hunt.machines or claim.machines[0], families=labels)
+    if not claim.covers_the_shop(probe):
+        raise InputError(
+            f"{claim.name} is about {claim.shop}: to try its bound elsewhere, state a conjecture with "
+            f'--solver {claim.solver} --bound "{claim.bound.text}"'
+        )
+    if probe.is_shop and (hunt.fewest_reading or claim.needs_fewest):
+        raise InputError("--fewest-batches and K are only for one kiln and one family")
 
 
 def _claim(arguments: Namespace) -> Claim:

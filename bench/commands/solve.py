@@ -52,8 +52,8 @@ def execute(arguments: Namespace, console: Console) -> int:
             lambda: "\n\n".join(
                 [
                     schedules.reading(str(account)),
-                    schedules.batch_table(instance, result.batches, units, most).text(),
-                    _summary(result, papers, units, arguments.solver),
+                    schedules.printed(instance, result.schedule, units, most),
+                    _summary(result, papers, units, arguments.solver, instance.is_shop),
                 ]
             ),
             lambda: document,
@@ -69,11 +69,15 @@ def _save(path: Path, instance: Instance, result: Result, document: object, unit
             write_text(path, json.dumps(document) + "\n")
         case ".xlsx":
             sheets = {"Schedule": schedules.job_rows, "Batches": schedules.batch_rows}
-            exports.write_xlsx(path, {title: rows(instance, result.batches, units) for title, rows in sheets.items()})
+            exports.write_xlsx(path, {title: rows(instance, result.schedule, units) for title, rows in sheets.items()})
         case _:
             # Excel needs the byte-order mark to show anything but ASCII.
-            encoding = "utf-8" if "".join(instance.job_names or ()).isascii() else "utf-8-sig"
-            exports.write_csv(path, *schedules.job_rows(instance, result.batches, units), encoding)
+            encoding = "utf-8" if "".join(_texts(instance)).isascii() else "utf-8-sig"
+            exports.write_csv(path, *schedules.job_rows(instance, result.schedule, units), encoding)
+
+
+def _texts(instance: Instance) -> set[str]:
+    return {*(instance.job_names or ()), *(instance.families or ())}
 
 
 def _draw(path: Path, instance: Instance, result: Result, units: Units, console: Console) -> None:
@@ -81,12 +85,12 @@ def _draw(path: Path, instance: Instance, result: Result, units: Units, console:
     from ...reports.plans.gantt import gantt
 
     title = f"{schedules.heading(instance, units)}; makespan {units.total(result.makespan)}"
-    gantt(instance, result.batches, title, units=units).save(path)
-    if missing := covering("".join([title, *dict.fromkeys(instance.job_names or ())]))[1]:
+    gantt(instance, result.schedule, title, units=units).save(path)
+    if missing := covering("".join([title, *_texts(instance)]))[1]:
         console.note(f"no installed font has {missing[:10]}, so the chart shows boxes: install one, such as Noto Sans")
 
 
-def _summary(result: Result, papers: Result, units: Units, solver: str) -> str:
+def _summary(result: Result, papers: Result, units: Units, solver: str, is_shop: bool) -> str:
     saved = papers.makespan - result.makespan
     proof = "not proven optimal"
     if result.status == Status.OPTIMAL:
@@ -95,7 +99,7 @@ def _summary(result: Result, papers: Result, units: Units, solver: str) -> str:
         f"Makespan {units.total(result.makespan)} in {counted(len(result.batches), 'batch', 'batches')}: {proof} "
         f"({printable(result.solver)}, {seconds(result.seconds)}).",
         f"Lower bound {result.lower_bound:.7g}, gap {result.gap:.4%}.",
-        f"The paper's algorithm ({papers.solver}) takes {papers.makespan:.7g}: "
+        f"The paper's algorithm ({papers.solver}{', as extended to a shop' * is_shop}) takes {papers.makespan:.7g}: "
         + ("no time saved." if abs(saved) < 1e-9 * papers.makespan else _difference(saved, papers.makespan)),
     ]
     if result.certified_bound is not None:

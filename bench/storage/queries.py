@@ -26,7 +26,11 @@ SELECT cases.name AS instance, plan.solver, status, makespan, coalesce(claimed_b
     coalesce(json_extract(parameters, '$.values'), 'whole') = 'whole'
         AND coalesce(json_extract(parameters, '$.min_size'), 1) = 1
         AND coalesce(json_extract(parameters, '$.min_time'), 1) = 1
-        AND json_extract(parameters, '$.generator') = 'paper' AND M IS NOT NULL AS as_in_paper,
+        AND json_extract(parameters, '$.generator') = 'paper' AND M IS NOT NULL
+        AND json_extract(parameters, '$.shop') IS NULL AS as_in_paper,
+    coalesce(json_extract(parameters, '$.shop.machines'), 1) AS machines,
+    coalesce(json_extract(parameters, '$.shop.capacities'), '') AS capacities,
+    coalesce(json_extract(parameters, '$.shop.families'), 1) AS families,
     json_extract(parameters, '$.seed') AS seed, cases.digest,
     coalesce(json_extract(parameters, '$.curve'), '') AS curve, json_extract(parameters, '$.known') AS known,
     json_extract(parameters, '$.known_optimal') AS known_optimal,
@@ -54,6 +58,7 @@ _NUMBERS += " known known_rounding known_bound known_bound_rounding"
 # The columns after those of release 0.1.0, in their order.
 _ADDED = "late certified_bound certified certified_ratio_high proof curve claimed anytime found_seconds primal_integral"
 _ADDED += " known known_verdict machine weakened proving known_rounding known_bound known_bound_rounding"
+_ADDED += " machines capacities families claim"
 _HARDWARE = ("processor", "system", "memory")
 _ABSENT = ("declined", "unavailable")
 _EXAMPLES = 8

@@ -14,7 +14,7 @@ import filelock
 
 from ...instances import InputError, Instance
 from ...instances.formats import stored
-from ...instances.schedule import Batches
+from ...instances.schedule import Schedule
 from ...reports.analysis.findings import is_weakened
 from ...solvers.profiles.bounds import load_bound
 from ...solvers.profiles.levels import Levels
@@ -24,8 +24,8 @@ from .environment import describe
 from .task import Outcome, Task, task_key
 
 FILE_NAME = "results.sqlite"
-# A store has version 1 until it holds an instance of version 2, which release 0.1.0 cannot read.
-FORMAT_VERSION = 2
+# A store has the highest version among its instances, so that a release which cannot read them refuses it.
+FORMAT_VERSION = stored.FORMAT_VERSION
 _APPLICATION_ID = int.from_bytes(b"kiln")
 _SCHEMA = f"""
 BEGIN;
@@ -113,8 +113,8 @@ class Store:
         if not execute("SELECT 1 FROM instances WHERE digest = ?", (digest,)).fetchone():
             learning = (instance.M, instance.alpha) if instance.curve is None else (None, None)
             facts = (instance.problem, instance.n, float(instance.capacity), *learning, instance.r)
-            if not body.startswith(b'{"format_version": 1,'):
-                execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            if (version := stored.version_of(instance)) > execute("PRAGMA user_version").fetchone()[0]:
+                execute(f"PRAGMA user_version = {version}")
             share = float(max(instance.sizes)) / float(instance.capacity)
             row = (digest, *facts, share, load_bound(Levels(instance)), zlib.compress(body, 1))
             execute("INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
@@ -177,9 +177,10 @@ class Store:
         [body] = self.connection.execute("SELECT body FROM proofs WHERE key = ?", (key,)).fetchone()
         return zlib.decompress(body)
 
-    def schedule(self, key: str) -> Batches:
+    def schedule(self, key: str) -> Schedule:
         [body] = self.connection.execute("SELECT batches FROM results WHERE key = ?", (key,)).fetchone()
-        return tuple(map(tuple, json.loads(zlib.decompress(body))))
+        parts = json.loads(zlib.decompress(body))
+        return tuple(tuple(tuple(one) if isinstance(one, list) else one for one in part) for part in parts)
 
 
 @contextlib.contextmanager

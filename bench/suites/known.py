@@ -37,7 +37,8 @@ class ValueSheet:
 
 def content(instance: Instance) -> int:
     """The same for instances that differ only in their names, or in how the same curve is written."""
-    return hash((instance.sizes, instance.times, instance.capacity, instance.weights(instance.n).tobytes()))
+    shop = instance.capacity, instance.rooms, instance.family_of.tobytes()
+    return hash((instance.sizes, instance.times, shop, instance.weights(instance.n).tobytes()))
 
 
 class Published:
@@ -72,7 +73,7 @@ class Published:
         outcome = "only against the one that is as its file gives it" if len(originals) == 1 else "against none"
         self._on_note(
             f"{self._name}: a value could be about several different instances, and is set {outcome}. To say which is "
-            "meant, give its full name, or add the columns capacity, M and alpha"
+            "meant, give its full name, or add the columns capacity, machines, M and alpha"
         )
         return row[1] if originals == [content(instance)] else None
 

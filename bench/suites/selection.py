@@ -19,7 +19,7 @@ _ORDERS: dict[str, Callable[[float, float], bool]] = {
     ">": operator.gt,
 }
 _CONDITION = re.compile(r"\s*([^<>=!]+?)\s*(<=|>=|!=|==|<|>|=)\s*(\S.*?)\s*")
-_OF_THE_INSTANCE = ("name", "problem", "n", "capacity", "M", "alpha", "r")
+_OF_THE_INSTANCE = ("name", "problem", "n", "capacity", "machines", "M", "alpha", "r")
 _PROBLEMS = {"pi1": "Π1", "pi2": "Π2", "pi3": "Π3"}
 
 
@@ -51,7 +51,7 @@ class Condition:
 def select(groups: Sequence[Group], texts: Sequence[str], may_run_code: bool) -> list[Group]:
     """The groups with only the instances that meet every condition."""
     conditions = list(map(Condition.of, texts))
-    keys = ["label", "generator", "seed", *_OF_THE_INSTANCE]
+    keys = ["label", "generator", "seed", "families", *_OF_THE_INSTANCE]
     keys += [key for group in groups for key in group.source.parameters]
     for condition in conditions:
         if condition.key not in keys:
@@ -76,7 +76,7 @@ def _meets(group: Group, point: dict[str, Any], conditions: Sequence[Condition],
         if group.source.runs_users_code and not may_run_code:
             raise InputError("--dry-run does not run your generator, so here --only can use only its parameters")
         made = group.source.make(point)
-        own = {key: getattr(made.instance, key) for key in _OF_THE_INSTANCE}
+        own = {key: getattr(made.instance, key) for key in _OF_THE_INSTANCE} | {"families": made.instance.family_count}
         return {**made.parameters.get("arguments", {}), **made.parameters, **own}
 
     ordered = sorted(conditions, key=lambda condition: condition.key not in plain)

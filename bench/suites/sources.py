@@ -37,7 +37,9 @@ _DRAWING = {
     for key in ("min_size", "max_size", "min_time", "max_time", "values")
 }
 _FILE_KEYS = ["files", *(field.name for field in fields(ReadOptions) if field.name not in CALLBACKS)]
-_INLINE_KEYS = ["name", "sizes", "times", *PARAMETERS]
+_KILNS = ("capacity", "machines", "capacities")
+_VARIED = (*PARAMETERS, *_KILNS[1:])
+_INLINE_KEYS = ["name", "sizes", "times", "families", *_VARIED]
 
 
 class Unreadable(InputError):
@@ -53,7 +55,7 @@ class Unreadable(InputError):
 def generated(table: Mapping[str, Any], folder: Path, most_seeds: int | None, first_seed: int) -> Source:
     own = table["generator"]
     if callable(own) or (isinstance(own, str) and ":" in own):
-        grid = {key: _values(table, key) for key in table if key not in (*COMMON_KEYS, "generator", "seeds")}
+        grid = {key: _own_values(table, key) for key in table if key not in (*COMMON_KEYS, "generator", "seeds")}
         if "seed" in grid:
             raise InputError("a generator's seed comes from the key seeds")
         make = partial(_by_users_generator, own if callable(own) else custom.anchored(own, folder))
@@ -110,9 +112,16 @@ def as_cell(value: object) -> object:
 
 
 def _values(table: Mapping[str, Any], key: str) -> Sequence[Any]:
-    """The values of one key of a grid. A list of numbers is one curve."""
+    """The values of one key of a grid. A list of numbers is one curve, or one shop's capacities."""
     listed = several(table[key], key)
+    if key == "capacities" and not any(isinstance(value, list) for value in listed):
+        return [listed] if isinstance(table[key], list) else listed
     return [listed] if key == "curve" and all(isinstance(value, int | float) for value in listed) else listed
+
+
+def _own_values(table: Mapping[str, Any], key: str) -> Sequence[Any]:
+    """What `capacities` means to a user's generator is its own affair, so any list of them is a grid."""
+    return several(table[key], key) if key == "capacities" else _values(table, key)
 
 
 def _seeds(table: Mapping[str, Any], most: int | None, first: int) -> Sequence[int]:
@@ -140,7 +149,7 @@ def from_files(table: Mapping[str, Any], folder: Path, on_note: Callable[[str], 
         files = [folder / match for match in matches if (folder / match).is_file()]
         paths |= dict.fromkeys(files)
         faults |= {} if files else {f"no file matches {pattern!r} in {folder}": None}
-    varied = {key: _values(table, key) for key in PARAMETERS if key in table}
+    varied = {key: _values(table, key) for key in _VARIED if key in table}
     _check_size({"files": list(paths), **varied})
     options = {key: table[key] for key in _FILE_KEYS[1:] if key in table}
     ReadOptions.of(options | {key: values[0] for key, values in varied.items()})
@@ -150,7 +159,7 @@ def from_files(table: Mapping[str, Any], folder: Path, on_note: Callable[[str], 
             filed = _as_filed(path, options, [key for key in varied if len(varied[key]) > 1])
             for values in product(*varied.values()):
                 point = dict(zip(varied, values, strict=True))
-                suffix = "".join(f"-{key}{_short(value)}" for key, value in point.items() if len(varied[key]) > 1)
+                suffix = "".join(f"-{key}{_short(key, value)}" for key, value in point.items() if len(varied[key]) > 1)
                 for made in _read(path, options | point, suffix, on_note):
                     found.append(replace(made, altered=bool(suffix) and content(made.instance) not in filed))
         except InputError as error:
@@ -162,17 +171,19 @@ def from_files(table: Mapping[str, Any], folder: Path, on_note: Callable[[str], 
 
 def _as_filed(path: Path, options: dict[str, Any], varied: list[str]) -> set[int]:
     """The contents of the file's instances, if the `varied` parameters are left to the file."""
-    left = {*varied, *(("M", "alpha", "curve") if set(varied) - {"capacity"} else ())}
+    left = {*varied, *(("M", "alpha", "curve") if set(varied) - set(_KILNS) else ())}
     fixed = {key: value for key, value in options.items() if key not in left}
-    fixed |= {key: _values(fixed, key)[0] for key in PARAMETERS if key in fixed}
+    fixed |= {key: _values(fixed, key)[0] for key in _VARIED if key in fixed}
     try:
         return set(map(content, read_all(path, **fixed, on_note=lambda note: None))) if varied else set()
     except InputError:  # It has no capacity of its own.
         return set()
 
 
-def _short(value: object) -> object:
-    return described(as_curve(value)) if isinstance(value, list) else value
+def _short(key: str, value: object) -> object:
+    if not isinstance(value, list):
+        return value
+    return described(as_curve(value)) if key == "curve" else "+".join(map(str, value))
 
 
 def _read(path: Path, options: dict[str, Any], suffix: str, on_note: Callable[[str], object]) -> list[Made]:
@@ -187,7 +198,7 @@ def _read(path: Path, options: dict[str, Any], suffix: str, on_note: Callable[[s
             replace(instance, name=instance.name + suffix) if suffix else instance,
             file=path,
             known=Known(Figure(account.best, 0.0), unlearned=True)
-            if account.best and "capacity" not in options
+            if account.best and options.keys().isdisjoint(_KILNS)
             else None,
         )
         for instance, account in zip(instances, accounts, strict=True)

@@ -91,7 +91,10 @@ class Group:
         instance = made.instance
         known = (self.published and self.published.find(instance, made.file)) or made.known
         curve = {} if instance.curve is None else {"curve": described(as_curve(instance.curve))}
-        return {**made.parameters, **curve, **(known.facts() if known and known.suits(instance) else {})}
+        capacities = ",".join(f"{float(one):.15g}" for one in instance.capacities or ())
+        kilns = {"machines": instance.machines, "capacities": capacities, "families": instance.family_count}
+        shop = {"shop": kilns} if instance.is_shop else {}
+        return {**made.parameters, **curve, **shop, **(known.facts() if known and known.suits(instance) else {})}
 
 
 @dataclass(frozen=True)

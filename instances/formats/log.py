@@ -5,12 +5,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import accumulate
 from pathlib import Path
 
 from ..errors import InputError, shown, together
 from ..files import about, read_bytes
-from ..sheets.cells import Measured, is_blank, is_error, tidy
+from ..sheets.cells import Measured, filled_down, is_blank, is_error, tidy
 from ..tables import amounts, dates, titles
 from ..tables.account import Account
 from ..tables.body import leave_out
@@ -151,7 +150,6 @@ def _ratios(table: Table, options: ReadOptions) -> dict[int, float]:
 
 
 def _filled_down(table: Table, name: str, options: ReadOptions) -> list[object]:
-    """People write a date or a crew once, and leave it blank until it changes."""
     cells = table.values[name]
     for at, cell in enumerate(cells):
         if is_error(cell) or (not at and is_blank(cell)):
@@ -159,7 +157,7 @@ def _filled_down(table: Table, name: str, options: ReadOptions) -> list[object]:
             raise InputError(f"{table.place(name, at)}: the {name} {fault}; --{name}-column none ignores the column")
     if any(map(is_blank, cells)):
         options.on_note(f"a blank in {table.account.columns[name]} was taken for the {name} above it")
-    return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))
+    return filled_down(cells)
 
 
 def _has(table: Table, name: str) -> bool:

@@ -3,13 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import accumulate
 from typing import Any
 
 from ..errors import InputError, ScheduleError, shown
 from ..files import about
 from ..instance import Instance
-from ..sheets.cells import is_blank, is_error, tidy, to_number
+from ..sheets.cells import filled_down, is_blank, is_error, tidy, to_number
 from ..sheets.sheet import Sheet
 from ..tables import amounts, titles
 from ..tables.account import Account, listing
@@ -131,7 +130,7 @@ def read(
 def _machines(table: Table, instance: Instance, options: ReadOptions) -> list[int]:
     """Each row's machine, from 0. Kilns with names are taken in the order in which they first appear."""
     cells: list[object] = table.values.get("machine") or [None] * len(table.lines)
-    texts = [tidy(str(cell or "")) for cell in accumulate(cells, lambda above, cell: above if is_blank(cell) else cell)]
+    texts = [tidy(str(cell or "")) for cell in filled_down(cells)]
     labels = list(dict.fromkeys(map(titles.same_label, texts)))
     if instance.machines == 1:
         if len(labels) > 1:

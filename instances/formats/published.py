@@ -19,7 +19,7 @@ from ..values import number, positive
 KINDS = OPTIMUM, BEST_KNOWN, LOWER_BOUND = "optimum", "best known", "lower bound"
 _OPTIMA = "optimum optima optimal opt bins"
 _DOUBTS = "time seconds cpu gap proven status source"
-_SCOPE = ("capacity", "M", "alpha")
+_SCOPE = ("capacity", "machines", "M", "alpha")
 _NO_VALUE = {"-", "–", "—", "--", "n/a", "na", "nan", "?"}
 _VALUES = Wanted(
     "published value",
@@ -46,6 +46,7 @@ _VALUES = Wanted(
             flag="value_column",
         ),
         Column("capacity", "number", "capacity"),
+        Column("machines", "number", "machines kilns"),
         Column("M", "number", "m"),
         Column("alpha", "number", "alpha α"),
     ),
@@ -80,6 +81,8 @@ class Known:
         learns, stated = bool((instance.weights(instance.n) != 1).any()), dict(self.scope)
         if not math.isclose(stated.pop("capacity", float(instance.capacity)), instance.capacity):
             return False
+        if stated.pop("machines", instance.machines) != instance.machines or (self.unlearned and instance.machines > 1):
+            return False
         if self.unlearned or stated.get("M") == 1 or stated.get("alpha") == 0:
             return not learns
         same = (math.isclose(value, getattr(instance, key)) for key, value in stated.items())
@@ -102,6 +105,12 @@ def read_published(
         table = read_table(open_sheet(read_bytes(path), wanted, options), wanted, options)
         if options.sheet is None and any(part.startswith("sheet") for part in table.account.left_out):
             options.on_note(f"only the sheet {table.account.sheet!r} was read; the key sheet names another")
+        if (
+            "M" in table.values
+            and table.title("M") == "m"
+            and any(amounts.is_amount(m) and m > 1 for m in table.values["M"])
+        ):
+            table.values.setdefault("machines", table.values.pop("M"))  # As papers on parallel machines write it.
         value, bound, optimal = _roles(table, kind, options)
         words = titles.words(table.title(value or bound))
         unlearned = "bins" in words or words[-2:] == ["m", "1"]

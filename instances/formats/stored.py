@@ -119,12 +119,17 @@ def indices(value: Any, depth: int = 3) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def version_of(instance: Instance) -> int:
+    if instance.machines > 1 or instance.capacities or instance.families:
+        return 3
+    floats = {size for size in (instance.capacity, *instance.sizes) if isinstance(size, float)}
+    return 1 + (instance.curve is not None or any("/" in _written(size) for size in floats))
+
+
 def dumps(instance: Instance, **extra: object) -> str:
     """One line of JSON that reads back as the same instance."""
     capacity, *sizes = map(_written, (instance.capacity, *instance.sizes))
-    newer = instance.curve is not None or "/" in "".join([capacity, *sizes])
-    version = 3 if instance.machines > 1 or instance.capacities or instance.families else 1 + newer
-    parts = {"format_version": str(version), "name": json.dumps(instance.name)}
+    parts = {"format_version": str(version_of(instance)), "name": json.dumps(instance.name)}
     if instance.capacities:
         parts["capacities"] = f"[{','.join(map(_written, instance.capacities))}]"
     else:

@@ -130,3 +130,11 @@ def _fraction(text: str) -> object:
     if not parts or not int(parts[3]):
         return text or None
     return int(parts[1] or 0) + Fraction(int(parts[2]), int(parts[3]))
+
+
+def filled_down(cells: Iterable[object]) -> list[object]:
+    """People write a date, a crew or a kiln once, and leave it blank until it changes."""
+    filled: list[object] = []
+    for cell in cells:
+        filled.append(filled[-1] if filled and is_blank(cell) else cell)
+    return filled

@@ -35,7 +35,11 @@ def usual(findings: Findings) -> list[Table]:
     table = findings.table
     shares = pd.cut(table["largest_share"], [0, 0.2, 0.5, np.inf], labels=["up to 20%", "20 to 50%", "over 50%"])
     drawn = table[~table["constructed"]]
-    varied = [column for column in ("label", *findings.parameters) if drawn[column].nunique() > 1]
+    varied = [
+        column
+        for column in ("label", "machines", "capacities", "families", *findings.parameters)
+        if drawn[column].nunique() > 1
+    ]
     for_both = [("label", "n")] * ("label" in varied and drawn["n"].nunique() > 1) + [(one,) for one in ("n", *varied)]
     for_ratios = [(column,) for column in ("M", "alpha", "curve", "r") if (drawn[column].dropna() != "").any()]
 

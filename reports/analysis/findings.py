@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...instances import Instance
 from ...instances.errors import unknown
-from ...instances.schedule import Batches
+from ...instances.schedule import Schedule
 from ...solvers.result import LIBRARY_FAILED, PROCESS_ENDED
 
 if TYPE_CHECKING:
@@ -28,6 +28,9 @@ INSTANCE_COLUMNS = (
     "r",
     "largest_share",
     "seed",
+    "machines",
+    "capacities",
+    "families",
 )
 
 
@@ -60,8 +63,8 @@ class Example:
 
     row: Mapping[Hashable, Any]
     instance: Instance
-    schedule: Batches
-    best: Batches
+    schedule: Schedule
+    best: Schedule
     best_solver: str
 
 

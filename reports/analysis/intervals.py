@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...solvers.heuristics.guarantees import GUARANTEES, verdict
+from ...solvers.heuristics.guarantees import GUARANTEES, claim_for, verdict
 from ...solvers.result import OPTIMALITY_GAP
 from .averages import mean
 
@@ -19,9 +19,13 @@ def with_ratios(table: pd.DataFrame) -> pd.DataFrame:
     trusted = ~(floor > best * (1 + OPTIMALITY_GAP))
     floor = floor.where(trusted).fillna(table["load_bound"]).clip(upper=best)
     low, high = table["makespan"] / best, table["makespan"] / floor
+    kilns, families = (table[name].fillna(1) for name in ("machines", "families"))
+    alike = [len(set(text.split(","))) == 1 for text in table["capacities"].fillna("")]
+    facts = zip(table["algorithm"], table["M"], table["alpha"], kilns, alike, families, strict=True)
+    claims = ["" if math.isnan(ratio) else claim_for(*run) for run, ratio in zip(facts, low, strict=True)]
     bounds = [
-        GUARANTEES[algorithm].bound(r, alpha) if _guaranteed(algorithm, alpha) and not math.isnan(ratio) else math.nan
-        for algorithm, r, alpha, ratio in zip(table["algorithm"], table["r"], table["alpha"], low, strict=True)
+        GUARANTEES[claim].bound(*at) if claim else math.nan
+        for claim, *at in zip(claims, table["r"], table["alpha"], kilns, strict=True)
     ]
     verdicts = ["" if math.isnan(row[2]) else verdict(*row) for row in zip(low, high, bounds, strict=True)]
     added: dict[str, Any] = {"ratio_low": low, "ratio_high": high, "bound": bounds, "verdict": verdicts}
@@ -31,12 +35,7 @@ def with_ratios(table: pd.DataFrame) -> pd.DataFrame:
         "best_bound": floor,
     }
     place = list(table.columns).index("seconds") + 1
-    return table.assign(**added)[[*table.columns[:place], *added, *table.columns[place:]]]
-
-
-def _guaranteed(algorithm: str, alpha: float) -> bool:
-    """An instance with a curve of its own has no alpha."""
-    return algorithm in GUARANTEES and (GUARANTEES[algorithm].for_any_curve or not math.isnan(alpha))
+    return table.assign(**added)[[*table.columns[:place], *added, *table.columns[place:]]].assign(claim=claims)
 
 
 def with_certified(table: pd.DataFrame, proofs: "pd.Series[float]") -> pd.DataFrame:

@@ -2,9 +2,10 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
-from ...solvers.heuristics.guarantees import GUARANTEES, REFUTED, UNDECIDED
+from ...solvers.heuristics.guarantees import GUARANTEES, LPT, REFUTED, UNDECIDED
 from ..output.table import Table, share
 from .averages import mean
 from .findings import FAULTS
@@ -37,9 +38,18 @@ def by_solver(rows: pd.DataFrame, table: pd.DataFrame) -> list[tuple[str, pd.Dat
     return [(solver, groups[solver]) for solver in table["solver"].unique() if solver in groups]
 
 
+def by_class(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """By the paper's problem class, with shops apart, since its bounds say nothing of them."""
+    shop = np.select(
+        [rows["claim"] == LPT, rows["machines"] > 1, rows["families"] > 1],
+        [", kilns, no learning", ", kilns", ", families"],
+        "",
+    )
+    return [(str(name), own) for name, own in rows.groupby(rows["problem"] + shop)]
+
+
 def claimed(rows: pd.DataFrame) -> str:
-    guarantee = GUARANTEES.get(rows["algorithm"].iloc[0])
-    return guarantee.printed if guarantee and rows["bound"].notna().any() else "–"
+    return next((GUARANTEES[claim].printed for claim in rows["claim"].unique() if claim), "–")
 
 
 def outcome(rows: pd.DataFrame) -> str:
@@ -62,7 +72,7 @@ def summary(table: pd.DataFrame) -> Table:
             outcome(rows),
         )
         for solver, own in by_solver(sampled(table), table)
-        for problem, rows in own.groupby("problem")
+        for problem, rows in by_class(own)
     ]
     header = ("Algorithm", "Class", "Instances", "Mean", "Worst", "Claimed bound", "On these")
     width = None if table["bound"].notna().any() else header.index("Claimed bound")
@@ -121,7 +131,7 @@ def _instances(name: str, title: str, rows: pd.DataFrame) -> Table:
             interval(row["ratio_low"], row["ratio_high"]),
             "–" if math.isnan(row["bound"]) else f"{row['bound']:.3f}",
             row["instance"],
-            GUARANTEES[row["algorithm"]].source if row["verdict"] == REFUTED else "",
+            GUARANTEES[row["claim"]].source if row["verdict"] == REFUTED else "",
         )
         for row in rows.head(_MOST_ROWS).to_dict("records")
     ]

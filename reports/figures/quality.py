@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ...solvers.heuristics.guarantees import GUARANTEES, REFUTED
 from ..analysis.averages import by_instance
-from ..analysis.ratios import by_solver, sampled, scheduled
+from ..analysis.ratios import by_class, by_solver, sampled, scheduled
 from ..output.plot import BLACK, BLUE, GREY, RED, Plot, label, legend, looks
 
 # Above this many points, a layer is stored as a picture, which keeps the file small.
@@ -24,7 +24,7 @@ def plots(table: pd.DataFrame) -> list[Plot]:
         caption = (
             "Each instance's mean ratio (H/U) and the quartiles, by algorithm and class, without constructed ones."
         )
-        height = max(1.4 + 0.27 * rows.groupby(["solver", "problem"]).ngroups, 2.6)
+        height = max(1.4 + 0.27 * sum(len(by_class(own)) for _, own in by_solver(rows, table)), 2.6)
         found.append(Plot("ratio-distributions", caption, partial(_distributions, table), (5.2, height)))
     return found
 
@@ -62,7 +62,7 @@ def _distributions(table: pd.DataFrame, axes: Axes) -> None:
     groups = [
         (f"{label(solver, 20)}  {problem!s}", rows)
         for solver, own in by_solver(sampled(table), table)
-        for problem, rows in own.groupby("problem")
+        for problem, rows in by_class(own)
     ]
     rng, keyed = np.random.default_rng(0), set()
 
@@ -78,7 +78,7 @@ def _distributions(table: pd.DataFrame, axes: Axes) -> None:
         axes.plot(
             np.quantile(ratios, [0.25, 0.5, 0.75]), [at] * 3, "|-", color=BLACK, lw=1, ms=7, label=once("quartiles")
         )
-        if (guarantee := GUARANTEES.get(rows["algorithm"].iloc[0])) and rows["bound"].notna().any():
+        if guarantee := GUARANTEES.get(rows["claim"].max()):
             ends = [rows["bound"].min(), rows["bound"].max()]
             axes.plot(ends, [at, at], "|-", color=RED, lw=2, ms=11, mew=2, label=once("claimed bound"))
             if guarantee.limit:

@@ -1,23 +1,40 @@
-"""A schedule as a picture: time runs across, and each batch stacks its jobs up to the capacity."""
+"""A schedule as a picture: time runs across, and each batch stacks its jobs up to the capacity of its kiln's lane."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from ...instances import Instance
-from ...instances.schedule import Batches, Firing, timeline
+from ...instances.schedule import Firing, Schedule, timeline
 from ...instances.tables.units import SECONDS_IN
-from ..output.plot import BLACK, GREY, ORANGE, SKY, Plot, label
+from ..output.plot import BLACK, GREEN, GREY, ORANGE, PINK, SKY, Plot, label, legend
 from .clock import Units
 from .schedules import NO_UNITS, job_name
 
 _DRAWN_JOBS = 3000
 _LABELLED_BLOCKS = 150
+_NUMBERED_LANES = 12
+# Light enough for black text.
+_COLOURS = (
+    SKY,
+    ORANGE,
+    GREEN,
+    PINK,
+    "#F0E442",
+    "#BBBBBB",
+    "#EE8866",
+    "#99DDFF",
+    "#AAAA00",
+    "#FFAABB",
+    "#77AADD",
+    "#44BB99",
+)
 _TICKS = 10
 _TICK_SECONDS = (
     1,
@@ -31,61 +48,103 @@ _TICK_SECONDS = (
 
 def gantt(
     instance: Instance,
-    schedule: Batches,
+    schedule: Schedule,
     title: str,
     until: float = 0,
     size: tuple[float, float] = (9, 4),
     units: Units = NO_UNITS,
 ) -> Plot:
-    """`until` extends the time axis, so that two schedules can share a scale."""
+    """`until` extends the time axis, so that two schedules can share a scale. `size` is for one kiln."""
+    lanes = min(instance.machines, instance.n, _NUMBERED_LANES)
+    size = size[0], max(size[1], 1 + 0.25 * size[1] * lanes)
     return Plot("gantt", title, partial(_draw, instance, schedule, title, until, size, units), size)
 
 
 def _draw(
-    instance: Instance, schedule: Batches, title: str, until: float, size: tuple[float, float], units: Units, axes: Axes
+    instance: Instance,
+    schedule: Schedule,
+    title: str,
+    until: float,
+    size: tuple[float, float],
+    units: Units,
+    axes: Axes,
 ) -> None:
-    firings, capacity = timeline(instance, schedule), float(instance.capacity)
-    end = max(until, firings[-1].end)
+    firings = timeline(instance, schedule)
+    makespan = max(firing.end for firing in firings)
+    lanes = _lanes(instance, firings)
+    end, top = max(until, makespan), max(base + 1.03 * capacity for base, capacity in lanes.values())
     boxes, colours = [], []
     stacks = [_blocks(instance, firing) for firing in firings]
     labelled = sum(map(len, stacks)) <= _LABELLED_BLOCKS
     for firing, blocks in zip(firings, stacks, strict=True):
-        base = 0.0
+        base = lanes[firing.machine][0]
         for width, height, name in blocks:
             boxes.append(_box(firing.start, base, width, height))
-            colours.append((SKY, ORANGE)[firing.position % 2 == 0])
+            shade = instance.family_of[firing.jobs[0]] if instance.families else 1 - firing.position % 2
+            colours.append(_COLOURS[shade % len(_COLOURS)])
             if labelled:
-                inches = width / end * (size[0] - 0.7), height / capacity * (size[1] - 1.2)
+                inches = width / end * (size[0] - 0.7), height / top * (size[1] - 1.2)
                 _name(axes, name, firing.start + width / 2, base + height / 2, inches)
             base += height
     many = len(boxes) > 400
     if not many:
-        frames = [_box(firing.start, 0, firing.end - firing.start, capacity) for firing in firings]
+        frames = [_box(one.start, lanes[one.machine][0], one.end - one.start, lanes[one.machine][1]) for one in firings]
         axes.add_collection(PolyCollection(frames, facecolors="#f3f3f3", edgecolors="#cccccc", linewidths=0.5))
     axes.add_collection(
         PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.7 * (not many), rasterized=many)
     )
-    _number_the_batches(axes, firings, end, size[0] - 0.7)
-    axes.axhline(capacity, color=GREY, lw=0.8, ls="--")
-    axes.axvline(firings[-1].end, color=BLACK, lw=1)
-    axes.set(xlim=(0, 1.01 * end), ylim=(0, 1.03 * capacity), ylabel=units.titled("Load", "size"))
+    axes.axvline(makespan, color=BLACK, lw=1)
+    axes.set(xlim=(0, 1.01 * end), ylim=(0, top + 0.2 * float(instance.capacity) * (len(lanes) > 1)))
+    _load_axis(axes, instance, lanes, units)
+    if len(lanes) <= _NUMBERED_LANES:
+        for machine, own in groupby(firings, key=lambda firing: firing.machine):
+            _number_the_batches(axes, list(own), sum(lanes[machine]), end / (size[0] - 0.7))
     _time_axis(axes, units, end)
-    axes.set_title(label(title, 110), loc="left", fontsize=9.5)
+    _name_the_families(axes, instance)
+    axes.set_title(label(title, 110), loc="left", fontsize=9.5, pad=12 if len(lanes) == 1 else 6)
 
 
-def _number_the_batches(axes: Axes, firings: Sequence[Firing], end: float, inches: float) -> None:
-    """Above the chart, each batch's number that has room."""
-    places, numbers, free_from = [], [], -math.inf
+def _lanes(instance: Instance, firings: Sequence[Firing]) -> dict[int, tuple[float, float]]:
+    """Each kiln's base and capacity, with the first kiln on top. Of many kilns, the idle ones are left out."""
+    few = instance.machines <= _NUMBERED_LANES
+    shown = range(1, instance.machines + 1) if few else sorted({firing.machine for firing in firings})
+    lanes, base = {}, 0.0
+    for machine in reversed(shown):
+        capacity = float(instance.capacities[machine - 1] if instance.capacities else instance.capacity)
+        lanes[machine] = base, capacity
+        base += capacity + 0.3 * float(instance.capacity)
+    return lanes
+
+
+def _load_axis(axes: Axes, instance: Instance, lanes: dict[int, tuple[float, float]], units: Units) -> None:
+    for base, capacity in lanes.values() if len(lanes) <= _NUMBERED_LANES else ():
+        axes.axhline(base + capacity, color=GREY, lw=0.8, ls="--")
+    if instance.machines == 1:
+        axes.set_ylabel(units.titled("Load", "size"))
+        return
+    named = sorted(lanes)[:: len(lanes) // 30 + 1]
+    sizes = [f"\n{lanes[one][1]:g} {units.size}".rstrip() * (len(lanes) <= _NUMBERED_LANES) for one in named]
+    middles = [lanes[one][0] + lanes[one][1] / 2 for one in named]
+    axes.set_yticks(middles, [f"Kiln {one}{size}" for one, size in zip(named, sizes, strict=True)])
+    axes.tick_params(axis="y", length=0)
+
+
+def _number_the_batches(axes: Axes, firings: Sequence[Firing], height: float, time_per_inch: float) -> None:
+    """Above the lane, each batch's number that has room."""
+    free_from = -math.inf
     for firing in firings:
-        middle, half = (firing.start + firing.end) / 2, 0.04 * (len(str(firing.position)) + 0.6) * end / inches
+        middle, half = (firing.start + firing.end) / 2, 0.04 * (len(str(firing.position)) + 0.6) * time_per_inch
         if middle - half >= free_from:
-            places.append(middle)
-            numbers.append(str(firing.position))
+            axes.text(middle, height, str(firing.position), ha="center", va="bottom", fontsize=7.5, in_layout=False)
             free_from = middle + half * (1 if len(firings) < 100 else 4)
-    top = axes.secondary_xaxis("top")
-    top.set_xticks(places, numbers, fontsize=7.5)
-    top.tick_params(length=2, pad=1)
-    top.set_xlabel("Batch", fontsize=8)
+
+
+def _name_the_families(axes: Axes, instance: Instance) -> None:
+    """With more families than colours, the colours repeat, and a legend would mislead."""
+    if instance.families and instance.family_count <= len(_COLOURS):
+        for name, colour in zip(dict.fromkeys(instance.families), _COLOURS, strict=False):
+            axes.fill([], [], color=colour, label=label(name))
+        legend(axes, columns=6)
 
 
 def _blocks(instance: Instance, firing: Firing) -> list[tuple[float, float, str]]:

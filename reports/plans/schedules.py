@@ -3,19 +3,20 @@
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import groupby
 from typing import Any
 
 from ...instances import Instance
 from ...instances.formats.schedules import FORMAT_VERSION
-from ...instances.schedule import Batches, Firing, timeline
+from ...instances.schedule import Firing, Schedule, timeline
+from ...instances.tables.account import listing
 from ...solvers import Result
 from ..output.table import Table, counted, printable
 from .clock import Units
 
-COLUMNS = ("batch", "job", "index", "size", "time", "batch_load", "batch_start", "batch_end")
+_JOB_COLUMNS = ("job", "index", "size", "time", "batch_load", "batch_start", "batch_end")
 NO_UNITS = Units()
 _LONGEST_CELL = 32_767
 
@@ -29,10 +30,18 @@ def reading(account: str) -> str:
 
 
 def heading(instance: Instance, units: Units = NO_UNITS) -> str:
-    facts = (
-        f"{counted(instance.n, 'job')}, capacity {f'{instance.capacity} {units.size}'.rstrip()}, {instance.learning}"
-    )
-    return f"{instance.name}: {facts}" if instance.name else facts
+    facts = [counted(instance.n, "job") + f" in {instance.family_count:,} families" * (instance.family_count > 1)]
+    if instance.capacities and instance.machines > 1:
+        facts.append(f"kilns of {listing(list(map(str, instance.capacities)))} {units.size}".rstrip())
+    else:
+        kilns = f"{instance.machines:,} kilns of " * (instance.machines > 1)
+        facts.append(f"{kilns}capacity {instance.capacity} {units.size}".rstrip())
+    return f"{instance.name}: " * bool(instance.name) + ", ".join([*facts, instance.learning])
+
+
+def _family(instance: Instance, firing: Firing) -> list[str]:
+    """As a cell, if there are families."""
+    return [instance.families[firing.jobs[0]]] if instance.families else []
 
 
 def _contents(instance: Instance, jobs: Sequence[int]) -> str:
@@ -44,55 +53,72 @@ def _identical_runs(instance: Instance, firings: Sequence[Firing]) -> list[list[
     """Batches in a row that hold the same pieces. Jobs without names are told apart by their numbers."""
 
     def pieces(firing: Firing) -> Counter[object]:
-        return Counter((job_name(instance, job), instance.units[job], instance.times[job]) for job in firing.jobs)
+        own = ((job_name(instance, job), instance.units[job], instance.times[job]) for job in firing.jobs)
+        return Counter([*own, *_family(instance, firing)])
 
     return [list(run) for _, run in groupby(firings, key=pieces)]
 
 
-def batch_table(instance: Instance, schedule: Batches, units: Units = NO_UNITS, most: int | None = None) -> Table:
-    """At `most` so many lines."""
+def printed(instance: Instance, schedule: Schedule, units: Units = NO_UNITS, most: int | None = None) -> str:
+    """A table of batches, or one for each kiln. They have at `most` about so many lines in all."""
     firings = timeline(instance, schedule)
-    when = units.on_the_clock if units.start else partial(units.elapsed, end=firings[-1].end)
+    when = units.on_the_clock if units.start else partial(units.elapsed, end=max(one.end for one in firings))
+    if instance.machines == 1:
+        return _batch_table(instance, heading(instance, units), firings, units, when, most).text()
+    lanes = {machine: list(own) for machine, own in groupby(firings, key=lambda one: one.machine)}
+    parts = [printable(heading(instance, units))]
+    for machine, own in lanes.items():
+        capacity = f" ({instance.capacities[machine - 1]} {units.size}".rstrip() + ")" if instance.capacities else ""
+        title = f"Kiln {machine}{capacity}: {counted(len(own), 'batch', 'batches')}, until {when(own[-1].end)}"
+        parts.append(_batch_table(instance, title, own, units, when, most and max(most // len(lanes), 3)).text())
+    idle = [str(machine) for machine in range(1, instance.machines + 1) if machine not in lanes]
+    return "\n\n".join(parts + [f"Idle: kiln{'s' * (len(idle) > 1)} {listing(idle)}."] * bool(idle))
+
+
+def _batch_table(
+    instance: Instance, title: str, firings: list[Firing], units: Units, when: Callable[[float], str], most: int | None
+) -> Table:
     runs, lines = _identical_runs(instance, firings), []
     for run in runs[:most]:
         first, last = run[0], run[-1]
         numbers = f"{first.position}–{last.position} ({len(run)}×)" if len(run) > 1 else str(first.position)
-        lines.append(
-            (numbers, f"{first.load:.12g}", when(first.start), when(last.end), _contents(instance, first.jobs))
-        )
+        family = [" ".join(label.split()) for label in _family(instance, first)]
+        times = when(first.start), when(last.end)
+        lines.append((numbers, f"{first.load:.12g}", *times, *family, _contents(instance, first.jobs)))
     hidden = sum(map(len, runs[len(lines) :]))
     note = f"{hidden:,} more batches: --out saves them all." if hidden else ""
-    times = [title if units.start else units.titled(title, "time") for title in ("Start", "End")]
-    header = ("Batch", units.titled("Load", "size"), *times, "Jobs" if instance.job_names else "Jobs (from 0)")
-    return Table("schedule", heading(instance, units), header, lines, note, last_is_text=True)
+    header = ["Batch", units.titled("Load", "size")]
+    header += [title if units.start else units.titled(title, "time") for title in ("Start", "End")]
+    header += ["Family"] * bool(instance.families) + ["Jobs" if instance.job_names else "Jobs (from 0)"]
+    return Table("schedule", title, header, lines, note, last_is_text=True)
 
 
-def job_rows(instance: Instance, schedule: Batches, units: Units = NO_UNITS) -> tuple[list[str], list[list[object]]]:
+def job_rows(instance: Instance, schedule: Schedule, units: Units = NO_UNITS) -> tuple[list[str], list[list[object]]]:
     """The columns, and a row for each job. Times stay numbers. Their unit and the times of day come after them."""
     rows: list[list[object]] = []
     for one in timeline(instance, schedule):
-        batch = [one.load, one.start, one.end, *_extras(units, one).values()]
+        place, batch = _place(instance, one), [one.load, one.start, one.end, *_extras(units, one).values()]
         for job in sorted(one.jobs):
             name = instance.job_names[job] if instance.job_names else job
-            rows.append([one.position, name, job, instance.sizes[job], instance.times[job], *batch])
-    return [*COLUMNS, *_extras(units, one)], rows
+            rows.append([*place.values(), name, job, instance.sizes[job], instance.times[job], *batch])
+    return [*place, *_JOB_COLUMNS, *_extras(units, one)], rows
 
 
-def batch_rows(instance: Instance, schedule: Batches, units: Units = NO_UNITS) -> tuple[list[str], list[list[object]]]:
+def batch_rows(instance: Instance, schedule: Schedule, units: Units = NO_UNITS) -> tuple[list[str], list[list[object]]]:
     """The columns, and a row for each batch, to hang up at the kiln."""
-    firings = timeline(instance, schedule)
-    rows: list[list[object]] = [
-        [
-            one.position,
-            one.load,
-            one.start,
-            one.end,
-            *_extras(units, one).values(),
-            _cell(_contents(instance, one.jobs)),
-        ]
-        for one in firings
-    ]
-    return ["batch", "load", "start", "end", *_extras(units, firings[0]), "jobs"], rows
+    rows: list[list[object]] = []
+    for one in timeline(instance, schedule):
+        place, extras = _place(instance, one), _extras(units, one)
+        rows.append(
+            [*place.values(), one.load, one.start, one.end, *extras.values(), _cell(_contents(instance, one.jobs))]
+        )
+    return [*place, "load", "start", "end", *extras, "jobs"], rows
+
+
+def _place(instance: Instance, firing: Firing) -> dict[str, object]:
+    machine = {"machine": firing.machine} if instance.machines > 1 else {}
+    family = {"family": instance.families[firing.jobs[0]]} if instance.families else {}
+    return {**machine, "batch": firing.position, **family}
 
 
 def _extras(units: Units, firing: Firing) -> dict[str, str]:
@@ -108,7 +134,13 @@ def _cell(text: str) -> str:
 
 def document(instance: Instance, result: Result) -> dict[str, Any]:
     """The result's fields, with what is needed to read them."""
-    fields = {"format_version": FORMAT_VERSION, "instance": instance.name, **vars(result), "gap": result.gap}
+    version = FORMAT_VERSION if instance.machines > 1 else 1
+    fields = {"format_version": version, "instance": instance.name, **vars(result), "gap": result.gap}
+    del fields["batch_counts"]
+    fields["by_machine"] = result.by_machine
+    fields |= {"machines": instance.machines} if instance.machines > 1 else {}
+    fields |= {"capacities": list(map(float, instance.capacities))} if instance.capacities else {}
+    fields |= {"families": instance.families} if instance.families else {}
     fields |= {"capacity": float(instance.capacity), "M": instance.M, "alpha": instance.alpha}
     if instance.curve is not None:
         fields |= {"M": None, "alpha": None, "curve": instance.curve}

@@ -98,6 +98,11 @@ class LinearProgram:
         entries = np.asarray(rows, np.int32)[order], np.asarray(coefficients, float)[order]
         self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), len(order), starts, *entries)
 
+    def add_dense(self, costs: Floats, columns: Floats) -> None:
+        """Each of the `columns` has a coefficient for every row."""
+        column, row = np.nonzero(np.abs(columns) > 1e-9)
+        self.add_columns(costs, column, row, columns[column, row])
+
     def add_row(self, upper: float, columns: ArrayLike, coefficients: ArrayLike) -> None:
         entries = np.asarray(coefficients, float)
         self._highs.addRow(-np.inf, upper, len(entries), np.asarray(columns, np.int32), entries)

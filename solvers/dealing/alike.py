@@ -214,7 +214,7 @@ class AlikeSearch:
         duals, seconds = master.best_duals, min(self._seconds, 100)
         values, nodes = duals @ rows.matrix, int(_LISTING_NODES * seconds)
         most = master.pricer.best(values, limit, 1e-9, nodes).most
-        least = duals @ rows.needs - (self._kilns - 1) * most - 1e-9 * (duals @ np.abs(rows.needs))
+        least = float(duals @ rows.needs) - (self._kilns - 1) * most - 1e-9 * float(duals @ np.abs(rows.needs))
         candidates = master.pricer.all_worth(
             values, limit, least, nodes, min(int(_CANDIDATES * seconds), _MOST_CANDIDATES)
         )

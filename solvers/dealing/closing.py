@@ -78,11 +78,10 @@ class Choices:
     def _relaxation(self, open_: Ints, needs: Floats, duals: Floats) -> tuple[Floats, dict[int, float]]:
         """Prices from the LP that needs the fewest kilns, and its solution. They need not be optimal."""
         gives, lp, rows = self._gives[open_], LinearProgram(needs), len(needs)
-        lp.add_columns(np.full(rows, 100.0), np.arange(rows), np.arange(rows), np.ones(rows))
+        lp.add_dense(np.full(rows, 100.0), np.eye(rows))
         new, columns = np.argsort(-(gives @ duals))[:_FIRST_COLUMNS], list[int]()
         for _ in range(_LP_ROUNDS):
-            entries = np.nonzero(gives[new])
-            lp.add_columns(np.ones(len(new)), *entries, gives[new][entries])
+            lp.add_dense(np.ones(len(new)), gives[new])
             columns += open_[new].tolist()
             solved = lp.solve(np.inf, primal=True)
             duals = duals if solved is None else np.maximum(solved, 0)

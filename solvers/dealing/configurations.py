@@ -140,6 +140,5 @@ class Master:
             self._add(np.array([self._column(kind, counts) for kind, counts, _ in new]), 0.0)
 
     def _add(self, columns: Floats, cost: float) -> None:
-        entries = np.nonzero(np.abs(columns) > 1e-9)
-        self._lp.add_columns(np.full(len(columns), cost), *entries, columns[entries])
+        self._lp.add_dense(np.full(len(columns), cost), columns)
         self._width += len(columns)

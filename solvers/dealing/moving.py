@@ -21,7 +21,7 @@ _FINEST = 2**40
 
 
 class _State(NamedTuple):
-    """By job: its batch, and the next job there. By batch: its first job, load, level and kiln. By kiln: its profile."""
+    """By job: its batch and the next job there. By batch: its first job, load, level and kiln. By kiln: a profile."""
 
     batch: Ints
     after: Ints
@@ -43,9 +43,8 @@ def annealed(
         np.array([-(-size >> shift) for size in instance.units]),
         np.array([room >> shift for room in instance.rooms]),
     )
-    now = _State(
-        *(np.full(size, _NONE) for size in (n, n, n + 1)), *np.zeros((3, n + 1), np.int64), np.zeros((0, 0), np.int64)
-    )
+    first, (load, level, kiln_of) = np.full(n + 1, _NONE), np.zeros((3, n + 1), np.int64)
+    now = _State(np.full(n, _NONE), np.full(n, _NONE), first, load, level, kiln_of, np.zeros((0, 0), np.int64))
     batches = [(kiln, batch) for kiln, lane in enumerate(schedule) for batch in lane]
     counts = np.zeros((instance.machines, len(levels)), np.int64)
     for number, (kiln, batch) in enumerate(batches):

@@ -5,7 +5,7 @@ Beside each kind of kiln's configurations, it has patterns: batches for that kin
     jobs     the patterns hold every job
     link     a kind's configurations have room for its patterns, at each level
 
-Under any prices on the jobs, a batch is worth at most a knapsack for its level and capacity. The bound uses those values.
+Under any prices on the jobs, a batch is worth at most a knapsack for its level and capacity. The bound rests on that.
 """
 
 from collections import Counter, defaultdict
@@ -51,7 +51,7 @@ class PatternMaster(Master):
         self._spaces = [min(room, usable) * largest // usable for room in rooms]
         self._plain, links = len(rows[0].needs), len(rooms) * len(grid)
         self._first_job = self._plain + links
-        needs = np.concatenate([rows[0].needs, np.zeros(links), self._demand])
+        needs = np.concatenate([rows[0].needs, np.zeros(links), self._demand], dtype=float)
         matrices = [np.vstack([own.matrix, np.zeros((links + len(types), len(grid)))]) for own in rows]
         for kind, matrix in enumerate(matrices):
             matrix[self._links(kind)] = np.tri(len(grid))

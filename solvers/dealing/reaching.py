@@ -59,8 +59,8 @@ def _separating_slopes(levels: Levels, packer: Packer, target: Floats) -> Floats
     columns = [np.append(np.ones(count), np.zeros(families))]
     for number, family in enumerate(packer.families):
         columns += [np.append(-levels.profile_of(one.levels), np.arange(families) == number) for one in family.packings]
-    lp, matrix = LinearProgram(np.append(-target, np.ones(families))), np.array(columns)
-    lp.add_columns(np.append(1.0, np.zeros(len(columns) - 1)), *np.nonzero(matrix), matrix[np.nonzero(matrix)])
+    lp = LinearProgram(np.append(-target, np.ones(families)))
+    lp.add_dense(np.append(1.0, np.zeros(len(columns) - 1)), np.array(columns))
     duals = lp.solve(np.inf, primal=False)
     if duals is None or lp.values()[0] <= 10 * _TOLERANCE:
         return None

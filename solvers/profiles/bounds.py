@@ -69,7 +69,7 @@ def family_floors(levels: Levels, deadline: float = math.inf) -> tuple[Ints, Int
 
 
 def floors(levels: Levels, deadline: float = math.inf, reached: Ints | None = None) -> tuple[Ints, tuple[Rule, ...]]:
-    """For one family: that profile, and the functions that it takes. None can pass a profile that a packing has `reached`."""
+    """For one family: that profile, and the functions that it takes. None can pass one that a packing has `reached`."""
     sizes, room = rounded_down(levels.instance, FINEST)
     distinct, kind = np.unique(sizes[levels.order], return_inverse=True)
     profile, source, rules = np.ones(len(levels), np.int64), np.zeros(len(levels), np.int64), list[Rule]()

@@ -28,10 +28,10 @@ SELECT cases.name AS instance, plan.solver, status, makespan, coalesce(claimed_b
         AND coalesce(json_extract(parameters, '$.min_time'), 1) = 1
         AND json_extract(parameters, '$.generator') = 'paper' AND M IS NOT NULL
         AND json_extract(parameters, '$.shop') IS NULL AS as_in_paper,
+    json_extract(parameters, '$.seed') AS seed, cases.digest,
     coalesce(json_extract(parameters, '$.shop.machines'), 1) AS machines,
     coalesce(json_extract(parameters, '$.shop.capacities'), '') AS capacities,
     coalesce(json_extract(parameters, '$.shop.families'), 1) AS families,
-    json_extract(parameters, '$.seed') AS seed, cases.digest,
     coalesce(json_extract(parameters, '$.curve'), '') AS curve, json_extract(parameters, '$.known') AS known,
     json_extract(parameters, '$.known_optimal') AS known_optimal,
     json_extract(parameters, '$.known_rounding') AS known_rounding,

@@ -10,7 +10,12 @@ from kilnbench.bench import run_suite
 from kilnbench.instances import read
 from support import DATA, ROOT, write_suite
 
-SHEET = "Name,Weight (kg),Hours,Qty,Firing\nUrn,26,10,2,glaze\nUrn,26,10,1,bis que\nBasin,20,8,2, Glaze\nTile,2,1,3,Bisque\n"
+SHEET = """Name,Weight (kg),Hours,Qty,Firing
+Urn,26,10,2,glaze
+Urn,26,10,1,bis que
+Basin,20,8,2, Glaze
+Tile,2,1,3,Bisque
+"""
 FLAGS = (
     "--capacities",
     "50 kg,0.03 t,1 kg",

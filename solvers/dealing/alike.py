@@ -35,6 +35,8 @@ _ANNEALED_CELLS = 200_000
 _HEATS = (0.3, 0.03, 0.1, 0.01)
 # Arc-flow gets a turn on a question that the packer could not settle, up to this many jobs or if there is no limit.
 _ARC_FLOW_JOBS = 100
+# Once a packing meets the floors, bin packing is all that is left without learning. Its share grows by this factor.
+_WHOLE_PROBLEM = 10
 
 
 class AlikeSearch:
@@ -60,6 +62,8 @@ class AlikeSearch:
             for step, share in steps:
                 if run.over:
                     return
+                if step == self._bin_pack and self._meets_the_floors():
+                    share *= _WHOLE_PROBLEM
                 # No step takes most of the time that is left, unless that is very little.
                 seconds = min(share * self._seconds, max(0.6 * run.remaining, min(run.remaining, 0.05)))
                 step(time.monotonic() + seconds)
@@ -127,6 +131,9 @@ class AlikeSearch:
             counts[kiln, self._grid.at] = np.diff(np.cumsum(usage[at][2]).round(), prepend=0)
         return counts
 
+    def _meets_the_floors(self) -> bool:
+        return np.array_equal(self._levels.profile_of(self._packed.levels), self._packer.low)
+
     def _bin_pack(self, deadline: float) -> None:
         """Without learning, the kilns are bins. What the floors' batches cannot meet, no packing's can."""
         levels, run = self._levels, self._run
@@ -136,7 +143,7 @@ class AlikeSearch:
         for profile in {one.tobytes(): one for one in (own, self._packer.low)}.values():
             batch_levels = np.repeat(np.arange(len(levels)), np.diff(profile, prepend=0))
             sizes, key = (levels.times[batch_levels] * levels.weights[0]).tolist(), profile.tobytes()
-            is_own, high = profile is own or np.array_equal(profile, own), np.inf
+            is_own, high = np.array_equal(profile, own), np.inf
             for attempt in itertools.count():
                 low = max(run.lower_bound, self._too_short.get(key, 0.0))
                 high = min(high, highest_limit(run))
@@ -165,7 +172,7 @@ class AlikeSearch:
                     high = limit - (levels.grain or 1e-7 * limit)
 
     def _effort(self) -> Effort:
-        return effort_for(self._run, int(_PRICING_NODES * min(self._seconds, 10)))
+        return effort_for(self._run, int(_PRICING_NODES * min(self._seconds, self._run.remaining / 2, 10)))
 
     def _converge(self, limit: float, deadline: float) -> None:
         """Solve the LP for this limit. While the packer can rule its profile out, add that cut and solve it again."""
@@ -211,7 +218,7 @@ class AlikeSearch:
             return True
         rows = self._grid.rows(packer.low, packer.cuts)
         master.set_rows([rows])
-        duals, seconds = master.best_duals, min(self._seconds, 100)
+        duals, seconds = master.best_duals, min(self._seconds, run.remaining / 3, 100)
         values, nodes = duals @ rows.matrix, int(_LISTING_NODES * seconds)
         most = master.pricer.best(values, limit, 1e-9, nodes).most
         least = float(duals @ rows.needs) - (self._kilns - 1) * most - 1e-9 * float(duals @ np.abs(rows.needs))

@@ -4,8 +4,9 @@ import sys
 
 from kilnbench.bench.cli import main
 
-if sys.argv[1:2] in (["run"], ["report"], ["merge"]):
-    from kilnbench.reports.output.plot import Plot
+if __name__ == "__main__":
+    if sys.argv[1:2] in (["run"], ["report"], ["merge"]):
+        from kilnbench.reports.output.plot import Plot
 
-    Plot._render = lambda plot, kind: b""
-sys.exit(main())
+        Plot._render = lambda plot, kind: b""
+    sys.exit(main())

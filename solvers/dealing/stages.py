@@ -2,22 +2,25 @@
 
 import math
 import time
+from collections.abc import Callable
 from functools import partial
 
-from ..backends.libraries import CPSAT
+from ..backends.libraries import CPSAT, HIGHS, Library
 from ..engine.stages import search_despite_a_fault
 from ..heuristics.fitting import by_size, by_time, first_fit
 from ..heuristics.repairs import fflpt_split
 from ..models import brute
-from ..models.in_helper import with_cpsat
+from ..models.in_helper import with_arcflow, with_cpsat
 from ..processes.delegation import delegate
 from ..profiles.bounds import bound_profile, lower_bound
 from ..run import Run
 
 # Up to this many jobs, trying every schedule is quicker than loading the search.
 _TRIED_JOBS = 11
-# On unequal kilns, CP-SAT can close a gap up to about this many jobs. The search leaves it all but these seconds.
-_ASSIGNED_JOBS, _SECONDS_BEFORE_THE_MODEL = 30, 2.0
+# On unequal kilns a model can close the gap: arc-flow without learning, and CP-SAT with it, up to about so many jobs.
+_ARC_FLOW_JOBS, _ASSIGNED_JOBS = 60, 20
+# The search then leaves the model all but these seconds.
+_SECONDS_BEFORE_THE_MODEL = 2.0
 
 
 def exact(run: Run, seed: int) -> None:
@@ -31,12 +34,26 @@ def exact(run: Run, seed: int) -> None:
         brute.solve(run)
     if run.over:
         return
-    # Without a limit, only the model is sure to end on unequal kilns.
-    ends_with_the_model = not instance.kilns_alike and (instance.n <= _ASSIGNED_JOBS or run.deadline == math.inf)
-    seconds = min(run.remaining / 3, _SECONDS_BEFORE_THE_MODEL) if ends_with_the_model else math.inf
+    models = [] if instance.kilns_alike else _models_for_unequal_kilns(run)
+    seconds = min(run.remaining / 3, _SECONDS_BEFORE_THE_MODEL) if models else math.inf
     search_despite_a_fault(run, partial(_search, seed=seed, seconds=seconds))
-    if not run.over and ends_with_the_model:
-        delegate(run, CPSAT, partial(with_cpsat, seed=seed))
+    for library, model in models:
+        if not run.over:
+            delegate(run, library, partial(model, seed=seed))
+    if models and not run.over and run.deadline < math.inf:  # They were too large, or failed.
+        run.reason = run.reason if run.faulted else ""
+        search_despite_a_fault(run, partial(_search, seed=seed + 1, seconds=math.inf))
+
+
+def _models_for_unequal_kilns(run: Run) -> list[tuple[Library, Callable[..., None]]]:
+    """Without a time limit there is always one, since only a model is sure to end."""
+    jobs, is_unlimited = run.instance.n, run.deadline == math.inf
+    models: list[tuple[Library, Callable[..., None]]] = []
+    if not run.levels.learns and (jobs <= _ARC_FLOW_JOBS or is_unlimited):
+        models.append((HIGHS, with_arcflow))
+    if jobs <= _ASSIGNED_JOBS or is_unlimited:
+        models.append((CPSAT, with_cpsat))
+    return models
 
 
 def _search(run: Run, seed: int, seconds: float) -> None:

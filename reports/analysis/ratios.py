@@ -49,7 +49,7 @@ def by_class(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
 
 def claimed(rows: pd.DataFrame) -> str:
-    return next((GUARANTEES[claim].printed for claim in rows["claim"].unique() if claim), "–")
+    return next((GUARANTEES[claim].printed for claim in rows["claim"].dropna().unique() if claim), "–")
 
 
 def outcome(rows: pd.DataFrame) -> str:

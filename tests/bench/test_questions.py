@@ -139,7 +139,7 @@ def test_a_built_in_suite_prints_as_toml_that_runs_alike(name, cli, tmp_path):
         ("paper", ["n ≤ 100", "M=0.1,0.9", "seed<2"], 108),
         ("literature", ["label=Chen, Du and Huang", "n<20", "size_range=2..4"], 8),
         ("quick", ["n<=3"], 2),
-        ("quick", ["problem=pi1", "n!=20,2,3"], 8),
+        ("quick", ["problem=pi1", "n!=20,2,3"], 10),
     ],
 )
 def test_a_suite_can_be_run_in_part(suite, only, count):

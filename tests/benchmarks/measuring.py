@@ -31,6 +31,15 @@ def measured(setup, timed):
     return json.loads(subprocess.run([sys.executable, "-c", program], stdout=subprocess.PIPE, check=True).stdout)
 
 
+def summary(table):
+    """A run's results, for each solver."""
+    return "; ".join(
+        f"{solver} proves {(rows['status'] == 'optimal').sum()} of {len(rows)}, worst gap {rows['gap'].max():.3%}, "
+        f"longest {rows['seconds'].max():.2f} s, peak {rows['peak_mb'].max():.0f} MB"
+        for solver, rows in table.groupby("solver")
+    )
+
+
 def files(*paths):
     return f"files = {json.dumps(list(map(str, paths)))}"
 

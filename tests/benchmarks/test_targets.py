@@ -3,7 +3,7 @@
 import tomllib
 
 import pytest
-from measuring import WORKERS, files
+from measuring import WORKERS, files, summary
 
 from kilnbench.bench import run_suite
 from kilnbench.bench.suites.loading import BUILT_IN
@@ -29,14 +29,6 @@ def run(benchmark, tmp_path):
         return table.assign(gap=1 - table["lower_bound"] / table["makespan"])
 
     return rows
-
-
-def summary(table):
-    return "; ".join(
-        f"{solver} proves {(rows['status'] == 'optimal').sum()} of {len(rows)}, worst gap {rows['gap'].max():.3%}, "
-        f"longest {rows['seconds'].max():.2f} s, peak {rows['peak_mb'].max():.0f} MB"
-        for solver, rows in table.groupby("solver")
-    )
 
 
 @pytest.mark.parametrize("instances", [files(DATA / "grid.jsonl"), FRESH_GRID], ids=["reference", "fresh"])

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from kilnbench.bench import run_suite
+from kilnbench.bench.cli import main
 from kilnbench.reports.analysis import averages, ratios, runtimes, table3
 from kilnbench.reports.analysis.intervals import interval, with_ratios
 from kilnbench.reports.analysis.paired import confidence_interval
@@ -43,7 +44,7 @@ def folder(tmp_path_factory):
     assert kilnbench("run", write_suite(base, solvers, instances=INSTANCES), "--out", base / "run").returncode == 0
     (base / "moved").mkdir()
     shutil.copy(base / "run" / "results.sqlite", base / "moved")
-    assert kilnbench("report", base / "moved").returncode == 0
+    assert main(["report", str(base / "moved")]) == 0
     return base / "moved"
 
 
@@ -52,9 +53,8 @@ def folder(tmp_path_factory):
 )
 def test_ratios_are_intervals(heuristic, best, floor, verdict):
     rows = {"algorithm": ["ffd", "exact"], "makespan": [heuristic, best], "lower_bound": [1.0, floor]}
-    row = with_ratios(
-        pd.DataFrame(rows).assign(instance="a", seconds=0, r=1, alpha=-1, load_bound=1, claimed=False)
-    ).iloc[0]
+    table = pd.DataFrame(rows).assign(instance="a", seconds=0, r=1, M=0, alpha=-1, load_bound=1, claimed=False)
+    row = with_ratios(table.assign(machines=1, capacities="", families=1)).iloc[0]
     assert (row["ratio_low"], row["ratio_high"], row["verdict"]) == (heuristic / best, heuristic / floor, verdict)
     assert pd.isna(row["optimum"]) == (floor < best)
 

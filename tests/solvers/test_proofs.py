@@ -278,7 +278,7 @@ def test_nothing_is_certified_that_the_checker_refuses(cli, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "plan.csv"]
     _, out, _ = cli("run", write_suite(tmp_path, ["exact"], instances='files = "a.json"', top="proofs = true"))
     assert "proof refused" in out
-    assert "The checker refused 1 of the proofs" in (tmp_path / "results" / "report.html").read_text()
+    assert "1 of the proofs asked for were refused" in (tmp_path / "results" / "report.html").read_text()
 
 
 def test_a_refused_tree_leaves_the_cheap_bound():

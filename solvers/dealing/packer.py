@@ -19,6 +19,8 @@ from ..run import STOP_GAP, Progress, Run
 
 # A batch that costs less than this share of the dearest is taken as free.
 _NEGLIGIBLE = 1e-12
+# In less time than this for each job, the engine achieves nothing. Fewer families then get a turn.
+_LEAST_SECONDS = 5e-5
 
 
 @dataclass(frozen=True)
@@ -45,12 +47,16 @@ class Cut:
 
 @dataclass
 class Family:
-    """`floor` has the levels of batches that no packing can do without. `proven` has bounds, by their costs."""
+    """`floor` has the levels of batches that no packing can do without.
+
+    For each set of costs, `proven` has a bound and `seconds` the longest search so far.
+    """
 
     jobs: Ints
     floor: Ints
     packings: list[Packed] = field(default_factory=list)
     proven: dict[bytes, float] = field(default_factory=dict)
+    seconds: dict[bytes, float] = field(default_factory=dict)
 
     def cheapest(self, costs: Floats) -> Packed:
         return min(self.packings, key=lambda one: (costs[one.levels].sum(), -one.levels.sum()))
@@ -93,9 +99,12 @@ class Packer:
         costs = _costs(slopes)
         unsettled = [family for family in self.families if family.gap(costs)]
         jobs_left = sum(len(family.jobs) for family in unsettled)
-        for family in sorted(unsettled, key=lambda one: one.gap(costs) / len(one.jobs)):
-            if (now := time.monotonic()) < deadline:
-                self._search(family, costs, now + (deadline - now) * len(family.jobs) / jobs_left)
+        key = costs.tobytes()
+        for family in sorted(unsettled, key=lambda one: (key in one.seconds, -one.gap(costs) / len(one.jobs))):
+            if (left := deadline - time.monotonic()) > 0:
+                least = max(_LEAST_SECONDS * len(family.jobs), 2 * family.seconds.get(key, 0.0))
+                family.seconds[key] = min(max(left * len(family.jobs) / jobs_left, least), left)
+                self._search(family, costs, time.monotonic() + family.seconds[key])
             jobs_left -= len(family.jobs)
         cut = Cut(costs, sum(family.bound(costs) for family in self.families))
         if cut.least > (slopes @ self.low) * (1 + 1e-9):

@@ -8,6 +8,8 @@ from collections import Counter
 import numpy as np
 
 from ...instances import validate
+from ..heuristics.fitting import by_size, by_time
+from ..heuristics.unequal import first_fit_by_kiln
 from ..profiles.bounds import bound_profile
 from ..profiles.kilns import split_and_dealt
 from ..run import Run
@@ -40,6 +42,7 @@ class UnequalSearch:
 
     def solve(self) -> None:
         run = self._run
+        run.offer(first_fit_by_kiln(run.instance, by_time(run.instance, ties=by_size(run.instance))))
         for round_ in itertools.count():
             seconds = _FIRST_SECONDS * max(run.instance.n / 1000, 1) ** 0.5 * _GROWTH ** min(round_, 20)
             for step, share in ((self._anneal, 1), (self._bound, 3), (self._dive, 4)):

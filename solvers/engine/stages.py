@@ -25,6 +25,8 @@ _ENUMERATED_JOBS, _ENUMERATED_STATES = 12, 5000
 _FILLED_JOBS, _FILLING_WORK = 2000, 5_000_000
 # Filling goes level by level, and a level costs it as much as this many units of capacity.
 _LEVEL_WORK = 200
+# Where the search is loaded already, filling gets this share of the time, up to so many seconds.
+_FILLING_SHARE, _FILLING_SECONDS = 0.05, 0.02
 # The assignment model can prove something up to about this many jobs.
 _ASSIGNED_JOBS = 100
 # The beam search stops this long before the limit, in seconds and as a share, so that its result is not late.
@@ -38,7 +40,7 @@ def exact(run: Run, seed: int = 0, proof: bool = False) -> None:
     low, cheap = _start(run)
     if proof:
         run.argument = cheap
-    _without_a_search(run, seed)
+    _without_a_search(run, seed, run.deadline)
     if not run.over or (proof and cheap.bound < run.cutoff and not rounding.is_rounded(levels)):
         argument = cheap if proof and not rounding.is_rounded(levels) else None
         search_despite_a_fault(run, partial(_search, low=low, seed=seed, argument=argument))
@@ -47,14 +49,14 @@ def exact(run: Run, seed: int = 0, proof: bool = False) -> None:
 
 
 def pack(run: Run, seed: int) -> None:
-    """The same stages, for a caller that is in a helper process already."""
+    """The same stages, for a caller that is in a helper process already. The search is loaded, so filling is brief."""
     low, _ = _start(run)
-    _without_a_search(run, seed)
+    _without_a_search(run, seed, time.monotonic() + min(_FILLING_SHARE * run.remaining, _FILLING_SECONDS))
     if not run.over:
         _search(run, low, seed, None)
 
 
-def _without_a_search(run: Run, seed: int) -> None:
+def _without_a_search(run: Run, seed: int, deadline: float) -> None:
     instance, levels = run.instance, run.levels
     if not run.over and instance.n <= _ENUMERATED_JOBS and (packings := frontier(instance, _ENUMERATED_STATES)):
         for packing in packings:
@@ -62,7 +64,7 @@ def _without_a_search(run: Run, seed: int) -> None:
         run.prove(min(lower_bound(levels, levels.profile(packing)) for packing in packings))
     quick = instance.n <= _FILLED_JOBS and instance.n * max(instance.room, _LEVEL_WORK * len(levels)) <= _FILLING_WORK
     if not run.over and quick:
-        _fill(run, seed)
+        _fill(run, seed, deadline)
 
 
 def search_despite_a_fault(run: Run, search: Work) -> None:
@@ -100,9 +102,9 @@ def _start(run: Run) -> tuple[Ints, Argument]:
     return low, cheap
 
 
-def _fill(run: Run, seed: int) -> None:
+def _fill(run: Run, seed: int, deadline: float) -> None:
     problem = rounding.for_filling(run.levels)
-    run.offer_packing(problem.packing(best_filling(problem, run.lower_bound * (1 + STOP_GAP), seed, run.deadline)))
+    run.offer_packing(problem.packing(best_filling(problem, run.lower_bound * (1 + STOP_GAP), seed, deadline)))
 
 
 def _search(run: Run, low: Ints, seed: int, argument: Argument | None) -> None:

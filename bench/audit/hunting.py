@@ -15,6 +15,8 @@ from .samples import learning
 from .trials import Trial, require_repeatable, trial
 
 _CAPACITIES = (2, 3, 5, 7, 10, 12, 15, 20, 30, 50)
+# Unit jobs make more batches than there are kilns only if few fit in one.
+_SHOP_CAPACITIES = (1, 1, 2, 3)
 _LONGEST = 1000
 # A shop's optimum comes from trying every schedule, which is quick up to this many jobs.
 _SHOP_JOBS = 9
@@ -108,6 +110,8 @@ class Hunt:
         jobs = [(rng.randint(1, capacity), round(spread ** rng.random())) for _ in range(n)]
         fewest = self.claim.machines[0]
         machines = self.machines or (fewest if fewest == 1 else fewest + rng.randrange(3))
+        if machines > 1 and self.claim.problem == "Π1":
+            capacity = rng.choice(_SHOP_CAPACITIES)
         families = [rng.randrange(self.families) if self.families > 1 else 0 for _ in jobs]
         return self._instance(jobs, families, capacity, machines, *learning(rng))
 

@@ -51,8 +51,12 @@ def execute(arguments: Namespace, console: Console) -> int:
     evidence.gather(hunt.trials(searching, random.Random(arguments.seed)))
     if evidence.worst is None:
         raise InputError("no instance tried was within the claim: allow more --seconds or --max-jobs, or set --problem")
+    worst = evidence.worst
+    if evidence.smallest is None:  # Shrinking can raise the ratio, even past the bound.
+        worst = shrink(claim, worst, hunt.fewest_reading, shrinking_seconds)
+        evidence.gather([worst])
     conclusion = evidence.conclude(shrinking_seconds)
-    found = conclusion.counterexample or shrink(claim, evidence.worst, hunt.fewest_reading, shrinking_seconds)
+    found = conclusion.counterexample or worst
     (conclusion.certificate or Certificate(claim, found.instance, found.rival, hunt.fewest_reading)).save(arguments.out)
     lines = [
         f"{claim.name}: {claim.statement}",

@@ -62,9 +62,9 @@ _PRINTED_KILN = re.compile(r"Kiln (\d+)\b.*")
 _BATCH = re.compile(r"(?:[^\W\d]*[\s#.:-]*(?<!^-))(\d{1,15})(?:\.0*|:)?(?: ?(?:[-–—]|to) ?(\d{1,15}))?(?: \(.*\))?")
 _COUNT = r"(?P<count>\d{1,9}(?:,\d{3}){0,2})"
 _COUNTED = (
-    re.compile(rf"(?P<name>.+?)(?: ?[×*] ?| [xX] ?){_COUNT}"),
-    re.compile(rf"{_COUNT}(?: ?[×*] ?| ?[xX] | )(?P<name>.+)"),
-    re.compile(rf"(?P<name>.+?) \({_COUNT} ?[x×]?\)"),
+    re.compile(rf"(?P<name>.+?)(?:\s{{0,3}}[×*]|\s{{1,3}}[xX])\s{{0,3}}{_COUNT}"),
+    re.compile(rf"{_COUNT}(?:\s{{0,3}}[×*]\s{{0,3}}|\s?[xX]\s|\s)(?P<name>.+)"),
+    re.compile(rf"(?P<name>.+?)\s\({_COUNT}\s?[x×]?\)"),
 )
 # Between the jobs in one cell. A comma that groups the thousands of a count is none.
 _SEPARATOR = re.compile(r"((?<!× \d)(?<!× \d\d)(?<!× \d\d\d),\s*|,\s+|\s*;\s*|\s+[+&]\s+|\s*\n\s*)")

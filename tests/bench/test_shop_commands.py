@@ -66,6 +66,7 @@ def test_a_plan_for_each_kiln_reads_back(cli, tmp_path):
     [
         ("Kiln,Batch,Jobs\nBig,1,Mug × 2\n,2,Mug\nSmall,1,Urn\n", 0, "makespan 5"),
         ("Kiln,Batch,Jobs\nKiln 2,1,Mug × 3\nKiln 2,2,Urn\n", 0, "makespan 7"),
+        ("Kiln,Batch,Jobs\n1,1,Mug\u00a0×\u00a0 3\n2,1,Urn\n", 0, "makespan 5"),
         ("Kiln,Batch,Jobs\n3,1,Mug × 3\n1,1,Urn\n", 1, "there is no kiln 3"),
         ("Batch,Jobs\n1,Mug × 3\n2,Urn\n", 1, "no column machine or kiln"),
         ("[[0, 1, 2], [3]]", 1, "a list of batches for each"),

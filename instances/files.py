@@ -80,7 +80,9 @@ def _legacy(data: bytes, on_note: Callable[[str], object]) -> str:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         on_note(f"line {line} has a byte that is not UTF-8; if names look wrong, save it as UTF-8 or use --encoding")
         return text
-    on_note("the file is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8 or use --encoding")
+    on_note(
+        "the file is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8 or use --encoding"
+    )
     return data.decode("cp1252", errors="replace")
 
 

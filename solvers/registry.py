@@ -13,7 +13,7 @@ from .backends import libraries
 from .backends.libraries import Library
 from .dealing import stages as shop_stages
 from .engine import stages
-from .engine.loading import ENGINE
+from .engine.compiling.loading import ENGINE
 from .heuristics import comparators, knapsack, paper, repairs
 from .heuristics.gathering import gathered
 from .models import brute, in_helper, launch

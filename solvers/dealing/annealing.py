@@ -8,7 +8,7 @@ import random
 
 import numpy as np
 
-from ..engine.compiling import compiled, inner
+from ..engine.compiling.jit import compiled, inner
 from ..profiles.levels import Floats, Ints, Levels, Packing
 from ..profiles.splitting import split
 from .balance import accepts, below, change, cooling, end_of, new_state, term, weigh

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..engine.compiling import inner
+from ..engine.compiling.jit import inner
 from ..profiles.levels import Floats, Ints
 
 _STAGES = 40

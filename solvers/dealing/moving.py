@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.schedule import Schedule
-from ..engine.compiling import compiled, inner
+from ..engine.compiling.jit import compiled, inner
 from ..profiles.levels import Floats, Ints, Levels
 from .balance import accepts, below, change, cooling, end_of, new_state, term, weigh
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.compiling import compiled, inner
+from ..engine.compiling.jit import compiled, inner
 from ..profiles.levels import Floats, Ints
 from .grid import Grid
 

@@ -16,16 +16,16 @@ from .bounding.box import Box
 from .bounding.prices import Prices
 from .lp.master import RestrictedMaster
 from .lp.objective import FEW_LEVELS
+from .methods.ladder import Ladder
+from .methods.passes import Passes
+from .methods.portfolio import Method, Portfolio
 from .presolve import rounding
 from .presolve.reduction import Pattern
 from .primal.filling import fill
 from .primal.incumbent import Incumbent
 from .tree.argument import tree_argument
 from .tree.branch_and_price import BranchAndPrice
-from .tree.ladder import Ladder
 from .tree.node_queue import NodeQueue
-from .tree.passes import Passes
-from .tree.portfolio import Method, Portfolio
 
 # Above this many types, one LP takes longer than any usual time limit. Above the second number, it gets less time.
 _LP_TYPES, _QUICK_LP_TYPES = 6000, 1500

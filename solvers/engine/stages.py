@@ -14,7 +14,7 @@ from ..profiles.levels import Ints
 from ..proofs.writing import Argument
 from ..result import Declined
 from ..run import STOP_GAP, Run
-from .loading import ENGINE
+from .compiling.loading import ENGINE
 from .presolve import rounding
 from .primal.multistart import best_filling
 

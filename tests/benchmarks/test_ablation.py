@@ -7,11 +7,13 @@ import pytest
 
 from kilnbench.instances import generate
 from kilnbench.reports.analysis.averages import shifted_geometric_mean
-from kilnbench.solvers.engine import driver, stages, warm_up
+from kilnbench.solvers.engine import driver, stages
 from kilnbench.solvers.engine.bounding import pricing
+from kilnbench.solvers.engine.compiling import warm_up
 from kilnbench.solvers.engine.lp import subgradient
+from kilnbench.solvers.engine.methods import passes
 from kilnbench.solvers.engine.primal import diving
-from kilnbench.solvers.engine.tree import branch_and_price, passes
+from kilnbench.solvers.engine.tree import branch_and_price
 from kilnbench.solvers.run import Run
 
 CURVES = ((1, 0), (0.5, -0.5), (0.1, -0.9), (0.9, -0.1), (0.5, -0.1))

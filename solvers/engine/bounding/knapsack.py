@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...profiles.levels import Floats, Ints
-from ..compiling import compiled
+from ..compiling.jit import compiled
 
 # A finer table would take longer to fill than it saves in the searches that it guides.
 MOST_COLUMNS = 4096

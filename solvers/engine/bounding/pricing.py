@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...profiles.levels import Floats, Ints
-from ..compiling import compiled, inner
+from ..compiling.jit import compiled, inner
 from ..presolve.reduction import Pattern, Reduced
 from .knapsack import Table
 from .subset_rows import Subset

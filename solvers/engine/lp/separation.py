@@ -14,7 +14,7 @@ import numpy as np
 
 from ...profiles.levels import Floats, Ints
 from ..bounding.subset_rows import Subset
-from ..compiling import compiled
+from ..compiling.jit import compiled
 from ..presolve.reduction import Pattern
 
 _LEAST_VIOLATION = 0.1

@@ -12,7 +12,7 @@ from ...profiles.levels import Floats, Ints
 from ..bounding.knapsack import grid_shift
 from ..bounding.prices import Prices
 from ..bounding.pricing import Pricing
-from ..compiling import compiled
+from ..compiling.jit import compiled
 from ..presolve.reduction import Pattern, Reduced
 
 # The step, as a share of a batch's cost: at first, at most, and when it has become too small to matter.

@@ -24,7 +24,7 @@ from kilnbench.solvers.dealing.packer import Packed, Packer, fit_into_bins
 from kilnbench.solvers.dealing.pricing import Pricer
 from kilnbench.solvers.dealing.reaching import Answer, reach
 from kilnbench.solvers.dealing.unequal import UnequalSearch
-from kilnbench.solvers.engine.loading import ENGINE
+from kilnbench.solvers.engine.compiling.loading import ENGINE
 from kilnbench.solvers.profiles.bounds import bound_profile, load_bound, lower_bound
 from kilnbench.solvers.profiles.levels import Levels
 from kilnbench.solvers.run import Run

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from kilnbench.solvers.engine import cache, loading
+from kilnbench.solvers.engine.compiling import cache, loading
 
 SOLVE = """if True:
     import sys
@@ -23,11 +23,11 @@ SOLVE = """if True:
     print(execute(generate(n=int(sys.argv[1]), seed=4), SOLVERS["exact"], 600, 1, {}, Log())[0].status)"""
 ONE_FUNCTION = """if True:
     import numpy as np
-    from kilnbench.solvers.engine import cache, compiling
+    from kilnbench.solvers.engine.compiling import cache, jit
     from kilnbench.solvers.engine.bounding.knapsack import Table
 
     best = Table.of(np.array([2, 3]), np.array([4.0, 5.0]), 4).values[0, -1]
-    print(best, compiling.TolerantCache.in_use, cache.cache_folder() is None)"""
+    print(best, jit.TolerantCache.in_use, cache.cache_folder() is None)"""
 
 
 def printed(code, *arguments, **environment):
@@ -49,7 +49,9 @@ def test_a_damaged_cache_is_compiled_again_once_needed_and_off_the_clock(tmp_pat
         "clock optimal",
         "clock compiling clock optimal",
     ]
-    assert printed("from kilnbench.solvers.engine import cache; print(cache.is_sealed())", **hostile) == "True"
+    assert (
+        printed("from kilnbench.solvers.engine.compiling import cache; print(cache.is_sealed())", **hostile) == "True"
+    )
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
@@ -59,7 +61,7 @@ def test_a_full_disk_only_costs_the_cache(tmp_path):
 
 
 def test_no_folder_at_all_only_costs_the_cache():
-    nowhere = "from kilnbench.solvers.engine import cache; cache._places = lambda: []\n"
+    nowhere = "from kilnbench.solvers.engine.compiling import cache; cache._places = lambda: []\n"
     assert printed(nowhere + ONE_FUNCTION) == "5.0 True True"
 
 

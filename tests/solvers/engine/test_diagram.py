@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from kilnbench.instances import generate, validate
 from kilnbench.solvers import solve
 from kilnbench.solvers.engine.bounding.box import Box
-from kilnbench.solvers.engine.bounding.diagram import Diagram, Ranking
+from kilnbench.solvers.engine.bounding.diagram.search import Diagram, Ranking
 from kilnbench.solvers.models.frontier import frontier
 from kilnbench.solvers.profiles.bounds import bound_profile
 from support import close, instances, optimum

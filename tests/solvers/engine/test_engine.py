@@ -10,12 +10,15 @@ from hypothesis import given
 
 from kilnbench.instances import Instance, generate, read, validate
 from kilnbench.solvers import solve
-from kilnbench.solvers.engine import driver, stages, warm_up
-from kilnbench.solvers.engine.bounding import knapsack, layers, pricing
+from kilnbench.solvers.engine import driver, stages
+from kilnbench.solvers.engine.bounding import knapsack, pricing
+from kilnbench.solvers.engine.bounding.diagram import layers
+from kilnbench.solvers.engine.compiling import warm_up
 from kilnbench.solvers.engine.lp import separation, subgradient
+from kilnbench.solvers.engine.methods import passes
 from kilnbench.solvers.engine.presolve import rounding
 from kilnbench.solvers.engine.primal.filling import fill
-from kilnbench.solvers.engine.tree import branch_and_price, passes
+from kilnbench.solvers.engine.tree import branch_and_price
 from kilnbench.solvers.profiles.levels import Levels
 from kilnbench.solvers.result import LIBRARY_FAILED
 from kilnbench.solvers.run import Run

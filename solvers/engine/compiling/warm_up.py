@@ -5,14 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from ...instances import Instance
-from ..profiles.levels import Levels
-from . import driver  # noqa: F401
-from .bounding.box import Box
-from .bounding.diagram import Diagram, Ranking
-from .lp.separation import violated_subsets
-from .lp.subgradient import Subgradient
-from .presolve.reduction import Reduced
+from ....instances import Instance
+from ...profiles.levels import Levels
+from .. import driver  # noqa: F401
+from ..bounding.box import Box
+from ..bounding.diagram.search import Diagram, Ranking
+from ..lp.separation import violated_subsets
+from ..lp.subgradient import Subgradient
+from ..presolve.reduction import Reduced
 
 
 @cache

@@ -26,10 +26,10 @@ _PATIENCE_SECONDS = 120
 @cache
 def cache_folder() -> Path | None:
     """A folder for this very code, if any can be written. numba alone would miss an edit to a function's callees."""
-    solvers = Path(__file__).parents[1]
+    solvers = Path(__file__).parents[2]
     digest = hashlib.sha256(f"{solvers} {sys.version} {metadata.version('numba')}".encode(errors="replace"))
     for path in sorted(solvers.rglob("*.py")):
-        if b"compiling import" in (source := path.read_bytes()) or path.name == "compiling.py":
+        if b"jit import" in (source := path.read_bytes()) or path.name == "jit.py":
             digest.update(source + str(path.stat().st_mtime_ns).encode())
     for place in _places():
         with suppress(OSError):

@@ -3,7 +3,7 @@
 from contextlib import nullcontext
 from importlib import import_module
 
-from ..backends.libraries import Library
+from ...backends.libraries import Library
 from . import cache
 
 
@@ -19,7 +19,7 @@ def _notice() -> str:
 
 
 def _load() -> None:
-    from .compiling import TolerantCache
+    from .jit import TolerantCache
     from .warm_up import exercise
 
     if exercise.cache_info().currsize:
@@ -28,7 +28,7 @@ def _load() -> None:
         TolerantCache.in_use = safe
         exercise()
         # One helper serves both, so that a shop's solve is timed and metered like any other.
-        import_module("..dealing.warm_up", __package__).exercise()
+        import_module("...dealing.warm_up", __package__).exercise()
         if TolerantCache.in_use:
             cache.seal()
 

@@ -9,7 +9,7 @@ from ..bounding.prices import Prices
 from ..lp.subgradient import Subgradient
 from ..presolve.reduction import Pattern
 from ..primal.incumbent import Incumbent
-from .node_queue import NodeQueue
+from ..tree.node_queue import NodeQueue
 
 # The first count gets this many steps and one more for each type, up to a limit. Later counts start from its prices.
 _FIRST_STEPS, _MOST_STEPS, _LATER_STEPS = 100, 1500, 60

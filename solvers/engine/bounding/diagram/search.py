@@ -21,12 +21,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...profiles.levels import Floats, Ints
-from ..presolve.reduction import Pattern, Reduced
-from . import layers
-from .box import Box
-from .knapsack import Table
-from .prices import Prices
+from ....profiles.levels import Floats, Ints
+from ...presolve.reduction import Pattern, Reduced
+from ..box import Box
+from ..knapsack import Table
+from ..prices import Prices
+from . import layers, states
+from .dominance import MOST_COMPARED
 
 # These hold a pass to about 0.5 GB.
 _MOST_DECISIONS = 40_000_000
@@ -76,7 +77,7 @@ class Diagram:
         table = Table.of(sizes, job_prices, problem.room)
         self._delays, self._shares = _delays(sizes, batch_costs[levels], problem.room)
         self._batch_costs = np.append(batch_costs[levels], 0.0)
-        self._jobs = layers.Jobs(
+        self._jobs = states.Jobs(
             size=sizes,
             level=np.append(levels, len(problem.levels)),
             load=np.cumsum(sizes),
@@ -96,7 +97,7 @@ class Diagram:
         self, box: Box, count: int, width: int, merges: bool, ranking: Ranking, cutoff: Callable[[], float]
     ) -> Outcome:
         """One pass for K = `count`. `cutoff` is asked again and again, and gives up the pass by returning 0."""
-        settings, shares = layers.Settings(width, merges, ranking.trust), self._shares
+        settings, shares = states.Settings(width, merges, ranking.trust), self._shares
         per_space = _TIE_BREAK * shares * (1 - shares) + ranking.parsimony / len(self._kinds) * (shares > 0)
         charges = ranking.haste * self._delays + np.outer(self._batch_costs, per_space)
         jobs, costs = self._jobs._replace(charges=charges), self._costs(box, count)
@@ -113,7 +114,7 @@ class Diagram:
         patterns = self._packing(_decisions(memory)) if tally["best"] < math.inf else None
         return Outcome(bound, patterns, bool(bound >= min(tally["best"], tally["cutoff"]) * (1 - 1e-12)))
 
-    def _costs(self, box: Box, count: int) -> layers.Costs:
+    def _costs(self, box: Box, count: int) -> states.Costs:
         problem, levels, prices = self._problem, self._problem.levels, self.prices
         fixed, room = problem.fixed_profile, problem.room
         low, most = box.free(levels, count) - fixed, problem.allowed(np.minimum(box.high, count))
@@ -122,7 +123,7 @@ class Diagram:
         done = count - levels.shorter - fixed
         done[problem.level[-1] :] = count
         least_terms = levels.terms(np.maximum(count - levels.shorter, 0), count)
-        return layers.Costs(
+        return states.Costs(
             step=levels.steps,
             tails=levels.tails,
             shorter=levels.shorter,
@@ -156,7 +157,7 @@ class Diagram:
         return [*map(tuple, batches), *((kind,) for kind in kinds[len(decisions) :])]
 
 
-def _decisions(memory: layers.Memory) -> list[int]:
+def _decisions(memory: states.Memory) -> list[int]:
     """For each job on the best path, the place of the space that it takes, or −1 for a new batch."""
     decisions, at = [], 0
     for _ in range(memory.tally[0]["best_job"] + 1):
@@ -177,25 +178,25 @@ def _least_from(values: Ints) -> Ints:
     return np.append(np.minimum.accumulate(values[::-1])[::-1], np.iinfo(np.int64).max)
 
 
-def _memory(settings: layers.Settings, jobs: int, waste_steps: int) -> layers.Memory:
+def _memory(settings: states.Settings, jobs: int, waste_steps: int) -> states.Memory:
     """The arrays for a pass, with the empty state as the one parent. Only the parts that are touched take up memory."""
     width = settings.width
     pool = 1 << max(width // 2, 500).bit_length() if settings.merges else 1
     children = 7 * width + 6 * pool + 65
-    memory = layers.Memory(
-        tally=np.zeros(1, layers.TALLY),
-        parents=np.zeros(width + pool, layers.STATE),
-        children=np.empty(children, layers.STATE),
+    memory = states.Memory(
+        tally=np.zeros(1, states.TALLY),
+        parents=np.zeros(width + pool, states.STATE),
+        children=np.empty(children, states.STATE),
         slots=np.empty(4 << children.bit_length(), np.int32),
-        pool=np.empty(pool, layers.STATE),
+        pool=np.empty(pool, states.STATE),
         pool_slots=np.full(2 * pool, -1, np.int32),
         spaces=np.empty((2, min(width * jobs, _MOST_SPACES) + pool + jobs), np.int64),
         trail=np.empty((width * jobs + 1, 2), np.int32),
         ranks=np.empty(children),
-        by_waste=np.zeros((waste_steps + 1) * jobs + 1, layers.OUTLOOK),
-        recent=np.zeros(4096, layers.OUTLOOK),
+        by_waste=np.zeros((waste_steps + 1) * jobs + 1, states.OUTLOOK),
+        recent=np.zeros(4096, states.OUTLOOK),
         marks=np.zeros(32 << width.bit_length(), np.uint8),
-        keys=np.empty(layers.MOST_COMPARED, np.uint64),
+        keys=np.empty(MOST_COMPARED, np.uint64),
     )
     for name in ("cutoff", "bound", "threshold", "best"):
         memory.tally[name] = math.inf

@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..bounding.box import Box
-from ..bounding.diagram import Diagram, Outcome, Ranking
+from ..bounding.diagram.search import Diagram, Outcome, Ranking
 from ..bounding.prices import Prices
 from ..primal.incumbent import Incumbent
-from .node_queue import NodeQueue
+from ..tree.node_queue import NodeQueue
 
 _FIRST_BEAM, _BEAM_GROWTH = 30, 2.2
 _FIRST_RELAXATION, _RELAXATION_GROWTH = 100, 3

@@ -1,0 +1,1 @@
+"""The decision diagram. `search` explains the method, and `layers` has its compiled steps."""

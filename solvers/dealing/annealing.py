@@ -9,9 +9,10 @@ import random
 import numpy as np
 
 from ..engine.compiling.jit import compiled, inner
+from ..engine.primal.exchanges import below
 from ..profiles.levels import Floats, Ints, Levels, Packing
 from ..profiles.splitting import split
-from .balance import accepts, below, change, cooling, end_of, new_state, term, weigh
+from .balance import accepts, change, cooling, end_of, new_state, term, weigh
 
 _MOST_MOVES = 3
 

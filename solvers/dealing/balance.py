@@ -12,6 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..engine.compiling.jit import inner
+from ..engine.primal.exchanges import below
 from ..profiles.levels import Floats, Ints
 
 _STAGES = 40
@@ -29,13 +30,6 @@ def cooling(hottest: float, coldest: float, deadline: float, rng: random.Random)
         if now >= deadline:
             return
         moves = max(int(moves * min(min(seconds / _STAGES, 0.05) / max(now - before, 1e-6), 10)), 1)
-
-
-@inner
-def below(state: Ints, count: int) -> int:
-    """A random whole number from 0 up to the count."""
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
-    return int(((state[0] >> 33) & 0x7FFFFFFF) * count >> 31)
 
 
 @inner

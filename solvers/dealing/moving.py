@@ -11,8 +11,9 @@ import numpy as np
 
 from ...instances.schedule import Schedule
 from ..engine.compiling.jit import compiled, inner
+from ..engine.primal.exchanges import below
 from ..profiles.levels import Floats, Ints, Levels
-from .balance import accepts, below, change, cooling, end_of, new_state, term, weigh
+from .balance import accepts, change, cooling, end_of, new_state, term, weigh
 
 _NONE = -1
 # A job's partner is mostly one of so many of its family that are nearest in time.

@@ -1,11 +1,9 @@
 """The part of `exact` that runs in a helper process: it sets up the methods, and reports what they find and prove."""
 
 import math
-import random
 import threading
 import time
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -21,6 +19,7 @@ from .methods.passes import Passes
 from .methods.portfolio import Method, Portfolio
 from .presolve import rounding
 from .presolve.reduction import Pattern
+from .primal.annealing import Annealing
 from .primal.filling import fill
 from .primal.incumbent import Incumbent
 from .tree.argument import tree_argument
@@ -29,19 +28,22 @@ from .tree.node_queue import NodeQueue
 
 # Above this many types, one LP takes longer than any usual time limit. Above the second number, it gets less time.
 _LP_TYPES, _QUICK_LP_TYPES = 6000, 1500
+# Above this many types, the LP comes late. Annealing then goes first, and every count gets subgradient prices.
+_MANY_TYPES = 500
 # The diagram has a layer for each job. That is wasteful where the LP has a row for this many jobs at once.
 _DIAGRAM_JOBS, _JOBS_PER_TYPE, _ALWAYS_DIAGRAM_JOBS = 200_000, 20, 5000
-# The first prices may take this share of the time. Above this many types, other counts get subgradient prices too.
-_PRICING_SHARE, _LADDER_TYPES = 0.3, 1000
-# With fine sizes and many types, few states of the diagram are equal and a subgradient step is slow. Where the LP is
-# quick enough, the first prices and the relaxation then get only this share of the time.
+# The first prices may take this share of the time.
+_PRICING_SHARE = 0.3
+# With fine sizes and many types, few states of the diagram are equal. The relaxation then gets this share of its time.
 _FINE_TYPES, _FINE_SHARE = 300, 0.1
 # An LP starts from up to this many patterns for each type.
 _SEEDS = 4
 # The ladder ends by itself, and until then it is what raises the bound.
 _LADDER_WEIGHT = 4.0
-# The tree goes first for this long: on most instances it needs no more.
-_TREE_START = 0.005
+# The tree goes first for this long, before the diagram and before annealing: on most instances it needs no more.
+_TREE_START, _ANNEALING_START = 0.005, 0.03
+# Annealing's claim on the time while it gains and when it has ceased to: with few types, and with many.
+_ANNEALING_WEIGHTS = {False: (0.5, 0.05), True: (3.0, 1.0)}
 # For a proof, the search leaves this share of the time for writing it down, up to so many seconds.
 _WRITING_SHARE, _WRITING_SECONDS = 0.05, 60.0
 # The bound is worked out at least this rarely, and in at most this share of the time.
@@ -68,41 +70,56 @@ class Search:
         self._passes = Passes(self._box, *queues, self.incumbent, self._deadline, lambda: not self._go_on())
         self._seeds: list[Pattern] = []
         self._finished = False
+        self._annealings: list[Annealing] = []
 
     def solve(self) -> bool:
         """With every method that suits the problem's size. Returns whether the search closed its own gap."""
-        types, jobs, threads = len(self.problem), int(self.problem.demand.sum()), self._run.threads
-        methods, passes = [], self._passes
-        if not types:
+        if not len(self.problem):
             self.incumbent.offer([])
-        if 0 < types <= _LP_TYPES:
-            for thread in range(threads):
-                seed = self._seed + thread
-                tree = BranchAndPrice(self._tree_queue, self.incumbent, self._new_master, self._on_root, seed)
-                methods.append(Method(tree.step, lambda: min(_QUICK_LP_TYPES / types, 1.0) / threads))
-        if 0 < jobs <= min(_DIAGRAM_JOBS, max(_JOBS_PER_TYPE * types, _ALWAYS_DIAGRAM_JOBS)):
-            ladder = self._first_prices(_SEEDS * types if methods else 0)
-            passes.beam()
-            if types > _LADDER_TYPES:
-                methods.append(Method(ladder.next_rung, lambda: _LADDER_WEIGHT))
-            methods.append(Method(passes.beam, lambda: passes.beam_weight, _TREE_START))
-            if len(self.problem.levels) > 1:  # With one level, conflicts are not local.
-                share = _FINE_SHARE if self._is_fine_and_large() else 1.0
-                methods.append(
-                    Method(passes.relaxation, lambda: share * passes.relaxation_weight, _TREE_START, threads)
-                )
-        elif types:
-            self._refill(None)
-        if not methods and types:
-            self._run.explain("there are too many distinct jobs for a search, so the bound is the cheap one")
-            methods.append(Method(partial(self._refill, random.Random(self._seed)), lambda: 1.0))
-        Portfolio(methods, self._go_on).run(threads)
+        else:
+            Portfolio(self._methods(), self._go_on).run(self._run.threads)
         proven = max(self.queue.bound(), self._tree_queue.bound())
         self._run.prove(proven)
         if self._argument:
             bound, parts = tree_argument(self.problem, self._tree_queue.root, self._tree_queue.bound(rounded=False))
             self._run.argue(replace(self._argument, bound=bound, parts=parts, fallback=self._argument))
         return proven >= self.incumbent.cutoff
+
+    def _methods(self) -> list[Method]:
+        """Setting them up includes the first steps, which each method builds on."""
+        types, jobs, threads = len(self.problem), int(self.problem.demand.sum()), self._run.threads
+        has_tree = types <= _LP_TYPES
+        has_diagram = jobs <= min(_DIAGRAM_JOBS, max(_JOBS_PER_TYPE * types, _ALWAYS_DIAGRAM_JOBS))
+        if not has_diagram:
+            self._fill()
+        if not has_diagram and not has_tree:
+            self._run.explain("there are too many distinct jobs for a search, so the bound is the cheap one")
+        methods = [self._tree(self._seed + thread) for thread in range(threads * has_tree)]
+        methods += [self._annealing(self._seed + thread) for thread in range(threads)]
+        while has_diagram and types > _MANY_TYPES and not self._annealings[0].runs and self._go_on():
+            self._annealings[0].step()
+        return methods + (self._diagram_methods(_SEEDS * types * has_tree) if has_diagram else [])
+
+    def _tree(self, seed: int) -> Method:
+        tree = BranchAndPrice(self._tree_queue, self.incumbent, self._new_master, self._on_root, seed)
+        return Method(tree.step, lambda: min(_QUICK_LP_TYPES / len(self.problem), 1.0) / self._run.threads)
+
+    def _annealing(self, seed: int) -> Method:
+        has_many = len(self.problem) > _MANY_TYPES
+        annealing = Annealing(self.incumbent, self._deadline, seed, _ANNEALING_WEIGHTS[has_many])
+        self._annealings.append(annealing)
+        return Method(annealing.step, lambda: annealing.weight / self._run.threads, _ANNEALING_START * (not has_many))
+
+    def _diagram_methods(self, most_patterns: int) -> list[Method]:
+        passes, ladder, levels = self._passes, self._first_prices(most_patterns), self.problem.levels
+        passes.beam()
+        methods = [Method(ladder.next_rung, lambda: _LADDER_WEIGHT)] * (len(self.problem) > _MANY_TYPES)
+        methods.append(Method(passes.beam, lambda: passes.beam_weight, _TREE_START))
+        if len(levels) > 1:  # With one level, conflicts are not local.
+            is_fine = rounding.is_fine(levels) and _FINE_TYPES < len(self.problem) <= _QUICK_LP_TYPES
+            share, threads = _FINE_SHARE if is_fine else 1.0, self._run.threads
+            methods.append(Method(passes.relaxation, lambda: share * passes.relaxation_weight, _TREE_START, threads))
+        return methods
 
     def beam(self, width: int) -> None:
         """With the beam search alone."""
@@ -114,16 +131,13 @@ class Search:
 
     def _first_prices(self, most_patterns: int) -> Ladder:
         ladder = Ladder(self._box, self.queue, self.incumbent)
-        share = _FINE_SHARE if self._is_fine_and_large() else _PRICING_SHARE
-        prices, self._seeds = ladder.first_rung(time.monotonic() + share * self._run.remaining, most_patterns)
+        prices, self._seeds = ladder.first_rung(time.monotonic() + _PRICING_SHARE * self._run.remaining, most_patterns)
         self._passes.add_prices(prices)
+        for annealing in self._annealings:
+            annealing.prices = prices.of_type
         if self._argument and (root := self._tree_queue.take()):
             self._tree_queue.give_back(root, [root.bounded(self.problem.levels, prices)])
         return ladder
-
-    def _is_fine_and_large(self) -> bool:
-        levels = self.problem.levels
-        return rounding.is_fine(levels) and len(levels) > 1 and _FINE_TYPES < len(self.problem) <= _QUICK_LP_TYPES
 
     def _new_master(self) -> RestrictedMaster:
         return RestrictedMaster(self.problem, self.incumbent.patterns + self._seeds, self._deadline)
@@ -132,12 +146,11 @@ class Search:
         self._passes.add_prices(prices)
         self._seeds = master.promising(_SEEDS * len(self.problem))
 
-    def _refill(self, rng: random.Random | None) -> bool:
+    def _fill(self) -> None:
         """The filling heuristic, for problems that are too large for the diagram."""
         coarse = rounding.for_filling(self.problem.levels)
-        patterns = fill(coarse, coarse.demand, len(coarse.levels) <= FEW_LEVELS, rng)
+        patterns = fill(coarse, coarse.demand, len(coarse.levels) <= FEW_LEVELS)
         self.incumbent.offer(self.problem.patterns(coarse.packing(patterns)))
-        return True
 
     def _offer(self, patterns: list[Pattern]) -> None:
         with self._lock:

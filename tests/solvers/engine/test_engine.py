@@ -1,5 +1,6 @@
 """The search of `exact` without the cheap stages that settle small instances before it starts, and as a whole."""
 
+import math
 import random
 import time
 from dataclasses import replace
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from kilnbench.instances import Instance, generate, read, validate
+from kilnbench.instances import Instance, evaluate, generate, read, validate
 from kilnbench.solvers import solve
 from kilnbench.solvers.engine import driver, stages
 from kilnbench.solvers.engine.bounding import knapsack, pricing
@@ -17,15 +18,19 @@ from kilnbench.solvers.engine.compiling import warm_up
 from kilnbench.solvers.engine.lp import separation, subgradient
 from kilnbench.solvers.engine.methods import passes
 from kilnbench.solvers.engine.presolve import rounding
+from kilnbench.solvers.engine.primal import annealing, exchanges
 from kilnbench.solvers.engine.primal.filling import fill
+from kilnbench.solvers.engine.primal.incumbent import Incumbent
 from kilnbench.solvers.engine.tree import branch_and_price
+from kilnbench.solvers.heuristics.repairs import fflpt_split
 from kilnbench.solvers.profiles.levels import Levels
 from kilnbench.solvers.result import LIBRARY_FAILED
 from kilnbench.solvers.run import Run
 from support import DATA, close, instances, optimum, random_instance
 
 warm_up.exercise()
-NO_DIAGRAM = (driver, "_DIAGRAM_JOBS", 0), (driver.Search, "_refill", lambda self, rng: False)
+NO_ANNEALING = (annealing.Annealing, "step", lambda self: False)
+NO_DIAGRAM = (driver, "_DIAGRAM_JOBS", 0), (driver.Search, "_fill", lambda self: None), NO_ANNEALING
 NO_DIVES = ((branch_and_price.BranchAndPrice, "_time_to_dive", lambda self, whole: False),)
 NO_CUTS = ((branch_and_price, "violated_subsets", lambda *solution: []),)
 ROUTES = {
@@ -33,13 +38,19 @@ ROUTES = {
     "tree": NO_DIAGRAM,
     "tree without dives": NO_DIAGRAM + NO_DIVES,
     "branching alone": NO_DIAGRAM + NO_DIVES + NO_CUTS,
-    "beam": ((driver, "_LP_TYPES", 0), (passes.Passes, "relaxation", lambda self: False), (passes, "_FIRST_BEAM", 1)),
+    "beam": (
+        (driver, "_LP_TYPES", 0),
+        (passes.Passes, "relaxation", lambda self: False),
+        (passes, "_FIRST_BEAM", 1),
+        NO_ANNEALING,
+    ),
     "relaxation": (
         (driver, "_LP_TYPES", 0),
         (passes.Passes, "beam", lambda self: False),
         (passes, "_FIRST_RELAXATION", 1),
+        NO_ANNEALING,
     ),
-    "ladder": ((driver, "_LADDER_TYPES", 0),),
+    "ladder": ((driver, "_MANY_TYPES", 0),),
 }
 
 
@@ -144,7 +155,15 @@ def test_beam_beats_first_fit_and_is_repeatable():
 def test_nothing_is_compiled_after_the_warm_up():
     for values in ("whole", "real"):
         searched(generate(n=40, max_size=30, values=values))
-    entries = knapsack._fill, pricing._greedy, pricing._label, layers.advance, separation._eliminate, subgradient._lead
+    entries = (
+        knapsack._fill,
+        pricing._greedy,
+        pricing._label,
+        layers.advance,
+        separation._eliminate,
+        subgradient._best_companions,
+    )
+    entries += subgradient._count_batches, subgradient._lower, exchanges.exchange, exchanges.find_leaders
     assert [len(function.signatures) for function in entries] == [1] * 6
 
 
@@ -173,3 +192,17 @@ def test_a_fault_or_the_limit_is_not_blamed_on_the_digits(monkeypatch):
     attempts = []
     monkeypatch.setattr(stages, "delegate", lambda run, *_: attempts.append(run.explain(f"{LIBRARY_FAILED}: no")))
     assert (solve(instance, time_limit=None).reason, len(attempts)) == (f"{LIBRARY_FAILED}: no", 2)
+
+
+@given(instance=instances(fewest=2, most=40, capacities=(7, 50, 10**12)))
+def test_annealing_keeps_every_job_in_a_batch_that_fits(instance):
+    problem = rounding.relaxed(Levels(instance).for_search())
+    offered = []
+    incumbent = Incumbent(problem, [[job] for job in range(instance.n)], offered.append)
+    search = annealing.Annealing(incumbent, math.inf, 0, (1.0, 1.0))
+    while len(problem) and search.runs < 2:
+        search.step()
+    for patterns in offered:
+        assert validate(instance, problem.packing(patterns))
+    # From one job in each batch, it reaches what first fit does, or nearly.
+    assert incumbent.cost <= 1.1 * evaluate(instance, fflpt_split(instance))

@@ -1,7 +1,5 @@
 """Bounds on the cost of the levels that a state has yet to pass."""
 
-
-
 from ...compiling.jit import inner
 from .states import Costs, Memory
 

@@ -32,7 +32,7 @@ _LP_TYPES, _QUICK_LP_TYPES = 6000, 1500
 _MANY_TYPES = 500
 # The diagram has a layer for each job. That is wasteful where the LP has a row for this many jobs at once.
 _DIAGRAM_JOBS, _JOBS_PER_TYPE, _ALWAYS_DIAGRAM_JOBS = 200_000, 20, 5000
-# The first prices may take this share of the time.
+# The first prices may take this share of the time if all jobs differ. A step takes them singly, and the LP by type.
 _PRICING_SHARE = 0.3
 # With fine sizes and many types, few states of the diagram are equal. The relaxation then gets this share of its time.
 _FINE_TYPES, _FINE_SHARE = 300, 0.1
@@ -131,7 +131,8 @@ class Search:
 
     def _first_prices(self, most_patterns: int) -> Ladder:
         ladder = Ladder(self._box, self.queue, self.incumbent)
-        prices, self._seeds = ladder.first_rung(time.monotonic() + _PRICING_SHARE * self._run.remaining, most_patterns)
+        share = _PRICING_SHARE * max(len(self.problem) / self.problem.demand.sum(), 0.1)
+        prices, self._seeds = ladder.first_rung(time.monotonic() + share * self._run.remaining, most_patterns)
         self._passes.add_prices(prices)
         for annealing in self._annealings:
             annealing.prices = prices.of_type

@@ -122,11 +122,9 @@ def _link(ring: Ints, scratch: Scratch, moving: int, sides: int, side: int, coun
 def exchange(jobs: Jobs, ring: Ints, scratch: Scratch, moves: int, temperature: float, reward: float) -> None:
     """A move draws one of the ways that fit, by Boltzmann's weights. The temperature is a share of a batch's cost."""
     state, loads = scratch.state, scratch.loads
-    for _ in range(moves):
-        job = below(state, len(ring))
-        partner = job + 1 + below(state, _REACH << 2 * below(state, 3))
-        if partner >= len(ring):
-            continue
+    for _ in range(moves if len(ring) > 1 else 0):
+        job = below(state, len(ring) - 1)
+        partner = job + 1 + below(state, min(_REACH << 2 * below(state, 3), len(ring) - 1 - job))
         count, staying = _gather(jobs, ring, job, partner, scratch.members[0])
         if not count:
             continue

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 
 from kilnbench.instances import Instance, evaluate, generate, read, validate
 from kilnbench.solvers import solve
@@ -164,7 +164,7 @@ def test_nothing_is_compiled_after_the_warm_up():
         subgradient._best_companions,
     )
     entries += subgradient._count_batches, subgradient._lower, exchanges.exchange, exchanges.find_leaders
-    assert [len(function.signatures) for function in entries] == [1] * 6
+    assert [len(function.signatures) for function in entries] == [1] * len(entries)
 
 
 def test_filling_needs_no_table_as_large_as_the_capacity():
@@ -197,10 +197,11 @@ def test_a_fault_or_the_limit_is_not_blamed_on_the_digits(monkeypatch):
 @given(instance=instances(fewest=2, most=40, capacities=(7, 50, 10**12)))
 def test_annealing_keeps_every_job_in_a_batch_that_fits(instance):
     problem = rounding.relaxed(Levels(instance).for_search())
+    assume(len(problem))
     offered = []
     incumbent = Incumbent(problem, [[job] for job in range(instance.n)], offered.append)
     search = annealing.Annealing(incumbent, math.inf, 0, (1.0, 1.0))
-    while len(problem) and search.runs < 2:
+    while search.runs < 2:
         search.step()
     for patterns in offered:
         assert validate(instance, problem.packing(patterns))

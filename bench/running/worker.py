@@ -50,9 +50,9 @@ class Loading:
 class _Reporter(Observer):
     """Tells the pool of a solve's course, and measures it."""
 
-    def __init__(self, report: Callable[[object], None], solver: registry.Solver) -> None:
+    def __init__(self, report: Callable[[object], None], solver: registry.Solver, threads: int) -> None:
         self._report, self._anytime = report, solver.anytime
-        self._library = solver.library.name if solver.library else None
+        self._library = solver.library.for_threads(threads).name if solver.library else None
 
     def loading(self, notice: str) -> None:
         self._report(Loading(notice))
@@ -88,7 +88,7 @@ def perform(report: Callable[[object], None], task: Task) -> Outcome:
         solver = _prepared(entry)
     except (Unavailable, InputError) as error:
         return Outcome(Status.UNAVAILABLE.value, reason=str(error))
-    reporter = _Reporter(report, solver)
+    reporter = _Reporter(report, solver, entry.threads)
     try:
         result, proof = execute(
             task.instance, solver, entry.time_limit, entry.threads, entry.all_options, reporter, task.repetition

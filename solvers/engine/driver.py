@@ -1,12 +1,14 @@
 """The part of `exact` that runs in a helper process: it sets up the methods, and reports what they find and prove."""
 
 import math
+import sys
 import threading
 import time
 from dataclasses import replace
 
 import numpy as np
 
+from ..processes import team
 from ..profiles.levels import Ints
 from ..proofs.writing import Argument
 from ..run import Run
@@ -25,6 +27,7 @@ from .primal.incumbent import Incumbent
 from .tree.argument import tree_argument
 from .tree.branch_and_price import BranchAndPrice
 from .tree.node_queue import NodeQueue
+from .tree.remote import RemoteTree
 
 # Above this many types, one LP takes longer than any usual time limit. Above the second number, it gets less time.
 _LP_TYPES, _QUICK_LP_TYPES = 6000, 1500
@@ -36,6 +39,8 @@ _DIAGRAM_JOBS, _JOBS_PER_TYPE, _ALWAYS_DIAGRAM_JOBS = 200_000, 20, 5000
 _PRICING_SHARE = 0.3
 # With fine sizes and many types, few states of the diagram are equal. The relaxation then gets this share of its time.
 _FINE_TYPES, _FINE_SHARE = 300, 0.1
+# Up to so many levels, the tree nearly always wins unless its LP is slow. The diagram gets this share of its time.
+_TREE_LEVELS, _TREE_SUITS_SHARE = 12, 0.3
 # An LP starts from up to this many patterns for each type.
 _SEEDS = 4
 # The ladder ends by itself, and until then it is what raises the bound.
@@ -46,6 +51,8 @@ _TREE_START, _ANNEALING_START = 0.005, 0.03
 _ANNEALING_WEIGHTS = {False: (0.5, 0.05), True: (3.0, 1.0)}
 # For a proof, the search leaves this share of the time for writing it down, up to so many seconds.
 _WRITING_SHARE, _WRITING_SECONDS = 0.05, 60.0
+# A worker's answer waits no longer than this for the interpreter lock.
+_SWITCH_SECONDS = 0.0005
 # The bound is worked out at least this rarely, and in at most this share of the time.
 _REPORT_SECONDS, _REPORT_SHARE = 0.05, 0.05
 
@@ -69,6 +76,7 @@ class Search:
         queues = self.queue, self._tree_queue
         self._passes = Passes(self._box, *queues, self.incumbent, self._deadline, lambda: not self._go_on())
         self._seeds: list[Pattern] = []
+        self._root_patterns: list[Pattern] | None = None
         self._finished = False
         self._annealings: list[Annealing] = []
 
@@ -94,15 +102,28 @@ class Search:
             self._fill()
         if not has_diagram and not has_tree:
             self._run.explain("there are too many distinct jobs for a search, so the bound is the cheap one")
-        methods = [self._tree(self._seed + thread) for thread in range(threads * has_tree)]
+        methods = self._trees() if has_tree else []
         methods += [self._annealing(self._seed + thread) for thread in range(threads)]
         while has_diagram and types > _MANY_TYPES and not self._annealings[0].runs and self._go_on():
             self._annealings[0].step()
         return methods + (self._diagram_methods(_SEEDS * types * has_tree) if has_diagram else [])
 
-    def _tree(self, seed: int) -> Method:
-        tree = BranchAndPrice(self._tree_queue, self.incumbent, self._new_master, self._on_root, seed)
-        return Method(tree.step, lambda: min(_QUICK_LP_TYPES / len(self.problem), 1.0) / self._run.threads)
+    def _trees(self) -> list[Method]:
+        """One here, and one in each worker. A proof's record must stay in this process, so it has threads instead."""
+        queue, incumbent, threads = self._tree_queue, self.incumbent, self._run.threads
+        workers = [] if self._argument else team.workers[: threads - 1]
+        trees: list[BranchAndPrice | RemoteTree] = [
+            BranchAndPrice(queue, incumbent, self._new_master, self._on_root, self._seed + thread)
+            for thread in range(1 if workers else threads)
+        ]
+        trees += [
+            RemoteTree(worker, queue, incumbent, lambda: self._root_patterns, self._deadline, seed)
+            for seed, worker in enumerate(workers, self._seed + 1)
+        ]
+        if workers:
+            sys.setswitchinterval(_SWITCH_SECONDS)
+        weight = min(_QUICK_LP_TYPES / len(self.problem), 1.0) / len(trees)
+        return [Method(tree.step, lambda: weight) for tree in trees]
 
     def _annealing(self, seed: int) -> Method:
         has_many = len(self.problem) > _MANY_TYPES
@@ -114,11 +135,12 @@ class Search:
         passes, ladder, levels = self._passes, self._first_prices(most_patterns), self.problem.levels
         passes.beam()
         methods = [Method(ladder.next_rung, lambda: _LADDER_WEIGHT)] * (len(self.problem) > _MANY_TYPES)
-        methods.append(Method(passes.beam, lambda: passes.beam_weight, _TREE_START))
+        share = _TREE_SUITS_SHARE if len(levels) <= _TREE_LEVELS and len(self.problem) <= _MANY_TYPES else 1.0
+        methods.append(Method(passes.beam, lambda: share * passes.beam_weight, _TREE_START))
         if len(levels) > 1:  # With one level, conflicts are not local.
             is_fine = rounding.is_fine(levels) and _FINE_TYPES < len(self.problem) <= _QUICK_LP_TYPES
-            share, threads = _FINE_SHARE if is_fine else 1.0, self._run.threads
-            methods.append(Method(passes.relaxation, lambda: share * passes.relaxation_weight, _TREE_START, threads))
+            own, threads = _FINE_SHARE if is_fine else share, self._run.threads
+            methods.append(Method(passes.relaxation, lambda: own * passes.relaxation_weight, _TREE_START, threads))
         return methods
 
     def beam(self, width: int) -> None:
@@ -145,7 +167,7 @@ class Search:
 
     def _on_root(self, master: RestrictedMaster, prices: Prices) -> None:
         self._passes.add_prices(prices)
-        self._seeds = master.promising(_SEEDS * len(self.problem))
+        self._seeds = self._root_patterns = master.promising(_SEEDS * len(self.problem))
 
     def _fill(self) -> None:
         """The filling heuristic, for problems that are too large for the diagram."""

@@ -18,7 +18,8 @@ from typing import IO, Any, Literal
 
 import psutil
 
-from ..result import PROCESS_ENDED
+from ...instances import InputError
+from ..result import LIBRARY_FAILED, PROCESS_ENDED, Declined, LibraryFault, SolverError, Unavailable
 from .guard import interpreter, start_guarded
 
 # Numerical libraries would otherwise start a thread for every core.
@@ -34,6 +35,15 @@ class Message:
     child: "Child"
     kind: Literal["report", "returned", "raised", "died"]
     value: Any = None
+
+    def outcome(self) -> Any:
+        """What the call returned. An error that is not one of ours is a fault of the library."""
+        if self.kind == "died":
+            raise LibraryFault(self.child.obituary())
+        if self.kind == "raised":
+            ours = isinstance(self.value, Declined | Unavailable | SolverError | InputError | LibraryFault)
+            raise self.value if ours else LibraryFault(f"{LIBRARY_FAILED}: {self.value}")
+        return self.value
 
 
 class Child:

@@ -15,11 +15,11 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar, cast
 
-from ...instances import InputError
 from ..backends.libraries import Library
-from ..result import LIBRARY_FAILED, Declined, LibraryFault, SolverError, Unavailable
+from ..result import LibraryFault, SolverError, Unavailable
 from ..run import Run, warm_up
-from .child import Child, Message
+from . import team
+from .child import Child, descendants
 
 Report = Callable[[object], None]
 Work = Callable[[Run], None]
@@ -28,7 +28,7 @@ Value = TypeVar("Value")
 # A helper is killed this long after the deadline: some seconds, and a share of the time, up to a limit.
 _GRACE_SECONDS, _GRACE_SHARE, _LONGEST_GRACE = 0.15, 0.03, 2.0
 
-_idle: dict[str, list[Child]] = {}
+_idle: dict[Library, list[Child]] = {}
 _lock = threading.Lock()
 
 
@@ -46,6 +46,7 @@ def delegate(run: Run, library: Library, work: Work) -> None:
     """
     if not run.remaining:
         return
+    library = library.for_threads(run.threads)
     if library.notice and run.may_restart and library.name not in idle_processes().values():
         raise NotLoaded(library)
     give_up = run.deadline + _GRACE_SECONDS + min(_GRACE_SHARE * run.remaining, _LONGEST_GRACE)
@@ -72,10 +73,14 @@ def prepare(library: Library) -> None:
 
 
 def idle_processes() -> dict[int, str]:
-    """The library of each idle helper, by process id."""
+    """The library of each idle helper and of its workers, by process id."""
     with _lock:
         idle = [(helper, library) for library, helpers in _idle.items() for helper in helpers]
-        return {helper.pid: library for helper, library in idle if helper.owner == os.getpid() and helper.alive}
+        own = {helper.pid: library for helper, library in idle if helper.owner == os.getpid() and helper.alive}
+    teams = {
+        worker.pid: library.name for pid, library in own.items() if library.threads > 1 for worker in descendants(pid)
+    }
+    return {pid: library.name for pid, library in own.items()} | teams
 
 
 @atexit.register
@@ -96,7 +101,7 @@ def _converse(
 ) -> object:
     """The function's value from a helper, or None if it had to be killed at the time `give_up`."""
     with _lock:
-        idle = _idle.setdefault(library.name, [])
+        idle = _idle.setdefault(library, [])
         idle[:] = [one for one in idle if one.owner == os.getpid() and one.alive]
         helper = idle.pop() if idle else Child(queue.SimpleQueue())
     message = None
@@ -110,7 +115,7 @@ def _converse(
                     return None
                 continue
             if message.kind != "report":
-                return _outcome(message)
+                return message.outcome()
             on_report(message.value)
     finally:
         if message is None or message.kind == "report" or not helper.alive or helper.outgrown():
@@ -120,20 +125,12 @@ def _converse(
                 idle.append(helper)
 
 
-def _outcome(message: Message) -> Any:
-    if message.kind == "died":
-        raise LibraryFault(message.child.obituary())
-    if message.kind == "raised":
-        ours = isinstance(message.value, Declined | Unavailable | SolverError | InputError | LibraryFault)
-        raise message.value if ours else LibraryFault(f"{LIBRARY_FAILED}: {message.value}")
-    return message.value
-
-
 def _call(report: Report, library: Library, function: Callable[[], object]) -> object:
     try:
         library.load()
     except ImportError as error:
         raise Unavailable(f"its library cannot be loaded ({error}): reinstall kilnbench with pip") from None
+    team.gather(library.threads, library.load)
     return function()
 
 

@@ -33,4 +33,4 @@ def _load() -> None:
             cache.seal()
 
 
-ENGINE = Library("engine", _load, _notice)
+ENGINE = Library("engine", _load, _notice, has_workers=True)

@@ -16,6 +16,7 @@ class Incumbent:
 
     def __init__(self, problem: Reduced, packing: Packing, on_packing: Callable[[list[Pattern]], object]) -> None:
         self.problem, self._on_packing, self._lock = problem, on_packing, threading.Lock()
+        self.first_packing = packing
         self.profile, self.patterns = problem.levels.profile(packing), problem.patterns(packing)
         self.count, self.cost = problem.levels.best_count(self.profile)
 

@@ -5,8 +5,9 @@ The LP's prices bound every open count of the node at once, and its children too
 
 import random
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from ..primal.diving import Dive
 from ..primal.incumbent import Incumbent
 from . import branching
 from .node import Node
-from .node_queue import NodeQueue
 
 # The LP is solved again this often at most, around its last profile, until its objective is exact there.
 _AIMS = 3
@@ -38,12 +38,21 @@ _HASTES = (1.0, 0.3, 0.1)
 _RISE, _MEMORY = 1e-9, 0.99
 
 
+class Nodes(Protocol):
+    """What the work on a node needs of a `NodeQueue`."""
+
+    def take(self) -> Node | None: ...
+    def update(self, taken: Node, better: Node) -> Node | None: ...
+    def give_back(self, taken: Node, parts: Iterable[Node]) -> None: ...
+    def count_bound(self, count: int) -> float: ...
+
+
 class BranchAndPrice:
     """`new_master` makes the LP when it is first needed. `on_root` is given it, and its prices, before any cut."""
 
     def __init__(
         self,
-        queue: NodeQueue,
+        queue: Nodes,
         incumbent: Incumbent,
         new_master: Callable[[], RestrictedMaster],
         on_root: Callable[[RestrictedMaster, Prices], object],

@@ -1,5 +1,6 @@
 """A node of the tree, and its record for a proof."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -67,3 +68,13 @@ class Node:
         if possible.any() and not self.box.empty:
             bounds[possible] = prices.bounds(levels, self.box, self.counts[possible])
         return replace(self, bounds=np.maximum(self.bounds, bounds))
+
+    def still_open(self, count_bounds: Floats, cutoff: float) -> tuple["Node | None", float]:
+        """The node without the counts whose bound reaches the cutoff, if any is left; and the least of those bounds."""
+        if self.empty:
+            return None, math.inf
+        bounds = np.maximum(self.bounds, count_bounds[self.counts])
+        possible = self.counts >= self.box.low[-1]
+        keep = possible & (bounds < cutoff)
+        discarded = float(bounds[possible & ~keep].min(initial=math.inf))
+        return replace(self, counts=self.counts[keep], bounds=bounds[keep]) if keep.any() else None, discarded

@@ -33,6 +33,7 @@ class NodeQueue:
         self._taken: dict[Node, Node] = {}
         self._tickets = itertools.count()
         self._discarded = math.inf
+        self._copied: set[int] = set()
         self._count_bounds = np.zeros(levels.n + 1)
         counts = levels.counts(box.low)
         self._bases = np.full(levels.n + 1, np.nan)  # The cost of the box's low end, at each count.
@@ -44,14 +45,36 @@ class NodeQueue:
         self.root = Node(box, counts, bounds, incumbent.profile, record=Record() if recorded else None)
         self._push(self.root)
 
-    def take(self) -> Node | None:
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
+    def take(self, below_root: bool = False) -> Node | None:
         """The node of least bound. Among nodes that are about equal it is the latest, so that the search dives."""
         with self._lock:
             while self._waiting:
+                if below_root and not self._waiting[0][-1].depth:
+                    return None
                 if node := self._pruned(heapq.heappop(self._waiting)[-1]):
                     self._taken[node] = node
                     return node
             self.may_be_empty = not self._taken
+            return None
+
+    def copy_of_root(self) -> Node | None:
+        """Until the root is split: the root at the most promising count that has had no copy. It is not given back."""
+        with self._lock:
+            nodes = (*(entry[-1] for entry in self._waiting[:1]), *self._taken.values())
+            if not (root := next((node for node in nodes if not node.depth), None)):
+                return None
+            counts, bounds = self.open_counts()
+            # The tree itself takes the most promising count next, if there is more than one.
+            for at in np.roll(np.argsort(bounds), -1).tolist():
+                if (count := int(counts[at])) not in self._copied:
+                    self._copied.add(count)
+                    return replace(
+                        root, counts=counts[at : at + 1], bounds=bounds[at : at + 1], solved=frozenset([count])
+                    )
             return None
 
     def update(self, taken: Node, better: Node) -> Node | None:
@@ -80,6 +103,9 @@ class NodeQueue:
 
     def count_bound(self, count: int) -> float:
         return float(self._count_bounds[count])
+
+    def count_bounds(self, counts: Ints) -> Floats:
+        return self._count_bounds[counts]
 
     def bases(self, counts: Ints) -> Floats:
         """The cost of the root's low end at these counts, or 0 where it is not known."""
@@ -120,10 +146,6 @@ class NodeQueue:
 
     def _pruned(self, node: Node) -> Node | None:
         """The node without the counts that cannot improve on the incumbent, or None if that leaves nothing."""
-        if node.empty:
-            return None
-        bounds = np.maximum(node.bounds, self._count_bounds[node.counts])
-        possible = node.counts >= node.box.low[-1]
-        keep = possible & (bounds < self._incumbent.cutoff)
-        self._discarded = min(self._discarded, float(bounds[possible & ~keep].min(initial=math.inf)))
-        return replace(node, counts=node.counts[keep], bounds=bounds[keep]) if keep.any() else None
+        kept, discarded = node.still_open(self._count_bounds, self._incumbent.cutoff)
+        self._discarded = min(self._discarded, discarded)
+        return kept

@@ -1,0 +1,158 @@
+"""Branch and price in a worker process, on nodes from the shared queue.
+
+The worker gets a few nodes and a short turn at a time. It answers with what it has found and proven, which is then
+entered into the queue as if that work had been done here. So the queue alone decides what is ruled out.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ...processes import team
+from ...processes.child import Child
+from ...profiles.levels import Floats, Ints, Packing
+from ...result import SolverError
+from ...run import STOP_GAP
+from ..lp.master import RestrictedMaster
+from ..presolve.reduction import Pattern, Reduced
+from ..primal.incumbent import Incumbent
+from .branch_and_price import BranchAndPrice
+from .node import Node
+from .node_queue import NodeQueue
+
+_TURN_SECONDS = 0.08
+# A worker holds up to so many nodes, so that it seldom waits for the next. It gets one for every so many that wait.
+_MOST_HELD, _WAITING_FOR_ONE = 4, 3
+
+
+class Event(NamedTuple):
+    """On the worker's first node: that node with higher bounds, or else its `parts`, which end the work on it."""
+
+    better: Node | None = None
+    parts: Sequence[Node] = ()
+
+
+@dataclass
+class Report:
+    """`patterns` are a packing that is new to the worker. It has pruned by no less than `cutoff`."""
+
+    patterns: list[Pattern] | None = None
+    cutoff: float = math.inf
+    events: list[Event] = field(default_factory=list)
+
+
+class RemoteTree:
+    """`seeds` gives patterns for the worker's LP, or None until the root's own LP has been solved.
+
+    Until the root is split, the worker takes a copy of it for one batch count. That yields a bound and a dive.
+    """
+
+    def __init__(
+        self,
+        worker: Child,
+        queue: NodeQueue,
+        incumbent: Incumbent,
+        seeds: Callable[[], list[Pattern] | None],
+        deadline: float,
+        seed: int,
+    ) -> None:
+        self._worker, self._queue, self._incumbent = worker, queue, incumbent
+        self._seeds, self._deadline, self._seed = seeds, deadline, seed
+        self._held: list[Node] = []
+        self._known_cost: float | None = None
+
+    def step(self) -> bool:
+        """One turn of the worker's. False if there is no node for it."""
+        incumbent = self._incumbent
+        if (seeds := self._seeds()) is None:
+            return False
+        new = self._more_nodes()
+        self._held += new
+        if not self._held:
+            return False
+        if self._known_cost is None:
+            team.ask(
+                self._worker, _begin, incumbent.problem, incumbent.first_packing, seeds, self._deadline, self._seed
+            )
+        cost, counts = incumbent.cost, np.unique(np.concatenate([node.counts for node in self._held]))
+        patterns, self._known_cost = incumbent.patterns if cost != self._known_cost else None, cost
+        self._enter(team.ask(self._worker, _work, new, patterns, counts, self._queue.count_bounds(counts)))
+        return True
+
+    def _more_nodes(self) -> list[Node]:
+        wanted = min(1 + self._queue.waiting // _WAITING_FOR_ONE, _MOST_HELD) - len(self._held)
+        new = [node for _ in range(wanted) if (node := self._queue.take(below_root=True))]
+        if not new and not self._held and (copy := self._queue.copy_of_root()):
+            return [copy]
+        return new
+
+    def _enter(self, report: Report) -> None:
+        """The packing goes first, so that the queue's cutoff is no higher than the one that the worker pruned by."""
+        if report.patterns:
+            self._incumbent.offer(report.patterns)
+        if self._incumbent.cutoff > report.cutoff * (1 + STOP_GAP / 10):
+            raise SolverError("a worker pruned by a schedule that it did not hand in")
+        for better, parts in report.events:
+            node = self._held[0] if better else self._held.pop(0)
+            if better and node.depth:
+                self._queue.update(node, better)
+            elif better:
+                self._queue.bound_up_to(better.count, better.bound)
+            elif node.depth:
+                self._queue.give_back(node, parts)
+
+
+class _Desk:
+    """In the worker. It stands in for the queue, hands out its nodes in order, and writes the report."""
+
+    def __init__(self, problem: Reduced, packing: Packing, seeds: list[Pattern], deadline: float, seed: int) -> None:
+        self._report, self._count_bounds = Report(), np.zeros(problem.levels.n + 1)
+        self._incumbent = Incumbent(problem, packing, self._found)
+        self._waiting: list[Node] = []
+
+        def new_master() -> RestrictedMaster:
+            return RestrictedMaster(problem, self._incumbent.patterns + seeds, deadline)
+
+        self._tree = BranchAndPrice(self, self._incumbent, new_master, lambda master, prices: None, seed)
+
+    def work(self, new: list[Node], patterns: list[Pattern] | None, counts: Ints, count_bounds: Floats) -> Report:
+        self._report, until = Report(), time.monotonic() + _TURN_SECONDS
+        if patterns:
+            self._incumbent.offer(patterns)
+        self._waiting += new
+        self._count_bounds[counts] = count_bounds
+        while self._tree.step() and time.monotonic() < until:
+            pass
+        self._report.cutoff = self._incumbent.cutoff
+        return self._report
+
+    def take(self) -> Node | None:
+        return self._waiting.pop(0) if self._waiting else None
+
+    def update(self, taken: Node, better: Node) -> Node | None:
+        self._report.events.append(Event(better))
+        return better.still_open(self._count_bounds, self._incumbent.cutoff)[0]
+
+    def give_back(self, taken: Node, parts: Iterable[Node]) -> None:
+        self._report.events.append(Event(parts=list(parts)))
+
+    def count_bound(self, count: int) -> float:
+        return float(self._count_bounds[count])
+
+    def _found(self, patterns: list[Pattern]) -> None:
+        self._report.patterns = patterns
+
+
+_desks: list[_Desk] = []
+
+
+def _begin(problem: Reduced, packing: Packing, seeds: list[Pattern], deadline: float, seed: int) -> None:
+    _desks[:] = [_Desk(problem, packing, seeds, deadline, seed)]
+
+
+def _work(new: list[Node], patterns: list[Pattern] | None, counts: Ints, count_bounds: Floats) -> Report:
+    return _desks[0].work(new, patterns, counts, count_bounds)

@@ -26,11 +26,11 @@ _AIMS = 3
 # The root's LP is solved for up to this many counts before it is split.
 _ROOT_COUNTS = 4
 # Rounds of cuts at the root, at a node whose profile is whole, and at any other. Cuts stay for later nodes.
-_ROOT_ROUNDS, _WHOLE_ROUNDS, _ROUNDS = 10, 10, 2
+_ROOT_ROUNDS, _WHOLE_ROUNDS, _ROUNDS = 10, 10, 0
 # Cutting ends after so many rounds in a row that each close less than this share of the node's gap.
 _STALLS, _PROGRESS = 3, 0.02
 # Dives get this share of the time. At a whole profile, which is likely to be packable, they may borrow these seconds.
-_DIVING_SHARE, _DIVING_LOAN = 0.25, 0.3
+_DIVING_SHARE, _DIVING_LOAN = 0.07, 0.05
 # With few levels a whole profile comes soon, so no dive starts from a fractional one before this many nodes.
 _HEAD_START = 20
 _HASTES = (1.0, 0.3, 0.1)

@@ -14,6 +14,8 @@ from .node import Node, Record, Split
 
 # A sum of many values carries the errors of them all.
 _SUM_TOLERANCE = 100 * TOLERANCE
+# A count is clearly fractional if it is this far from a whole number.
+_CLEARLY = 0.2
 
 
 def fractions(values: Floats) -> Floats:
@@ -24,9 +26,13 @@ def fractions(values: Floats) -> Floats:
 def on_profile(levels: Levels, node: Node, profile: Floats) -> Split:
     """On Σ N_l if that is fractional, since profiles with equal sums cost nearly the same. Otherwise on one N_l."""
     total = np.clip(profile.sum(), node.box.least, node.box.most)
-    if len(levels) <= FEW_LEVELS and fractions(total) > _SUM_TOLERANCE:
+    is_few = len(levels) <= FEW_LEVELS
+    if is_few and fractions(total) > _SUM_TOLERANCE:
         return Split("sum", None, int(total))
-    level = int(np.where(fractions(profile) > TOLERANCE, fractions(profile) * levels.steps, -1).argmax())
+    apart = fractions(profile)
+    # With few levels, the shortest one goes first: its count includes all the others, so it narrows them too.
+    merits = np.arange(len(levels)) + len(levels) * (apart > _CLEARLY) if is_few else apart * levels.steps
+    level = int(np.where(apart > TOLERANCE, merits, -1).argmax())
     return Split("level", level, int(profile[level]))
 
 

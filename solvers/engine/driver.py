@@ -25,7 +25,7 @@ from .primal.annealing import Annealing
 from .primal.filling import fill
 from .primal.incumbent import Incumbent
 from .tree.argument import tree_argument
-from .tree.branch_and_price import BranchAndPrice
+from .tree.branch_and_price import BRANCHED_LEVELS, BranchAndPrice
 from .tree.node_queue import NodeQueue
 from .tree.remote import RemoteTree
 
@@ -37,18 +37,16 @@ _MANY_TYPES = 500
 _DIAGRAM_JOBS, _JOBS_PER_TYPE, _ALWAYS_DIAGRAM_JOBS = 200_000, 20, 5000
 # The first prices may take this share of the time if all jobs differ. A step takes them singly, and the LP by type.
 _PRICING_SHARE = 0.3
-# With fine sizes and many types, few states of the diagram are equal. The relaxation then gets this share of its time.
-_FINE_TYPES, _FINE_SHARE = 300, 0.1
-# Up to so many levels, the tree nearly always wins unless its LP is slow. The diagram gets this share of its time.
-_TREE_LEVELS, _TREE_SUITS_SHARE = 12, 0.3
+# With few levels, the tree nearly always wins unless its LP is slow. The diagram then gets this share of its time.
+_FEW_LEVELS_SHARE = 0.3
 # An LP starts from up to this many patterns for each type.
 _SEEDS = 4
 # The ladder ends by itself, and until then it is what raises the bound.
 _LADDER_WEIGHT = 4.0
 # The tree goes first for this long, before the diagram and before annealing: on most instances it needs no more.
 _TREE_START, _ANNEALING_START = 0.005, 0.03
-# Annealing's claim on the time while it gains and when it has ceased to: with few types, and with many.
-_ANNEALING_WEIGHTS = {False: (0.5, 0.05), True: (3.0, 1.0)}
+# With many types, annealing has this claim on the time until the root's LP is solved, and so many times its usual one.
+_EARLY_ANNEALING, _MANY_TYPES_SHARE = 2.0, 4.0
 # For a proof, the search leaves this share of the time for writing it down, up to so many seconds.
 _WRITING_SHARE, _WRITING_SECONDS = 0.05, 60.0
 # A worker's answer waits no longer than this for the interpreter lock.
@@ -106,6 +104,8 @@ class Search:
         methods += [self._annealing(self._seed + thread) for thread in range(threads)]
         while has_diagram and types > _MANY_TYPES and not self._annealings[0].runs and self._go_on():
             self._annealings[0].step()
+        if not self._go_on():
+            return []
         return methods + (self._diagram_methods(_SEEDS * types * has_tree) if has_diagram else [])
 
     def _trees(self) -> list[Method]:
@@ -126,21 +126,27 @@ class Search:
         return [Method(tree.step, lambda: weight) for tree in trees]
 
     def _annealing(self, seed: int) -> Method:
-        has_many = len(self.problem) > _MANY_TYPES
-        annealing = Annealing(self.incumbent, self._deadline, seed, _ANNEALING_WEIGHTS[has_many])
+        annealing = Annealing(self.incumbent, self._deadline, seed)
         self._annealings.append(annealing)
-        return Method(annealing.step, lambda: annealing.weight / self._run.threads, _ANNEALING_START * (not has_many))
+        if len(self.problem) <= _MANY_TYPES:
+            return Method(annealing.step, lambda: annealing.weight / self._run.threads, _ANNEALING_START)
+
+        def weight() -> float:
+            return max(_MANY_TYPES_SHARE * annealing.weight, _EARLY_ANNEALING * (self._root_patterns is None))
+
+        return Method(annealing.step, lambda: weight() / self._run.threads)
 
     def _diagram_methods(self, most_patterns: int) -> list[Method]:
         passes, ladder, levels = self._passes, self._first_prices(most_patterns), self.problem.levels
         passes.beam()
-        methods = [Method(ladder.next_rung, lambda: _LADDER_WEIGHT)] * (len(self.problem) > _MANY_TYPES)
-        share = _TREE_SUITS_SHARE if len(levels) <= _TREE_LEVELS and len(self.problem) <= _MANY_TYPES else 1.0
+        methods = []
+        if len(self.problem) > _MANY_TYPES:
+            methods.append(Method(lambda: ladder.next_rung(self._root_patterns is None), lambda: _LADDER_WEIGHT))
+        share = _FEW_LEVELS_SHARE if len(levels) <= BRANCHED_LEVELS and len(self.problem) <= _MANY_TYPES else 1.0
         methods.append(Method(passes.beam, lambda: share * passes.beam_weight, _TREE_START))
         if len(levels) > 1:  # With one level, conflicts are not local.
-            is_fine = rounding.is_fine(levels) and _FINE_TYPES < len(self.problem) <= _QUICK_LP_TYPES
-            own, threads = _FINE_SHARE if is_fine else share, self._run.threads
-            methods.append(Method(passes.relaxation, lambda: own * passes.relaxation_weight, _TREE_START, threads))
+            threads = self._run.threads
+            methods.append(Method(passes.relaxation, lambda: share * passes.relaxation_weight, _TREE_START, threads))
         return methods
 
     def beam(self, width: int) -> None:
@@ -152,15 +158,17 @@ class Search:
         self._run.prove(self.queue.bound())
 
     def _first_prices(self, most_patterns: int) -> Ladder:
-        ladder = Ladder(self._box, self.queue, self.incumbent)
+        ladder = Ladder(self._box, self.queue, self.incumbent, self._use_prices)
         share = _PRICING_SHARE * max(len(self.problem) / self.problem.demand.sum(), 0.1)
         prices, self._seeds = ladder.first_rung(time.monotonic() + share * self._run.remaining, most_patterns)
-        self._passes.add_prices(prices)
-        for annealing in self._annealings:
-            annealing.prices = prices.of_type
         if self._argument and (root := self._tree_queue.take()):
             self._tree_queue.give_back(root, [root.bounded(self.problem.levels, prices)])
         return ladder
+
+    def _use_prices(self, prices: Prices) -> None:
+        self._passes.add_prices(prices)
+        for annealing in self._annealings:
+            annealing.prices = prices.of_type
 
     def _new_master(self) -> RestrictedMaster:
         return RestrictedMaster(self.problem, self.incumbent.patterns + self._seeds, self._deadline)

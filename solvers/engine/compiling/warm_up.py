@@ -27,5 +27,5 @@ def exercise() -> None:
     subgradient.pricing()[1].label(1e-9)
     box = Box.above(problem.levels, np.ones(1, np.int64))
     Diagram(problem, subgradient.prices(), costs).search(box, 3, 1, False, Ranking(1.0, 0.0, 0.0), lambda: math.inf)
-    Annealing(Incumbent(problem, [[0], [1], [2]], len), math.inf, 0, (1.0, 1.0)).step()
+    Annealing(Incumbent(problem, [[0], [1], [2]], len), math.inf, 0).step()
     violated_subsets(problem.demand, [(0, 0)], np.array([1.5]))

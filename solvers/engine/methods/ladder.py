@@ -1,6 +1,7 @@
 """Subgradient prices for one batch count after another. On large problems the LP comes too late to bound them all."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from ..primal.incumbent import Incumbent
 from ..tree.node_queue import NodeQueue
 
 # The first count gets this many steps and one more for each type, up to a limit. Later counts start from its prices.
-_FIRST_STEPS, _MOST_STEPS, _LATER_STEPS = 100, 1500, 60
+_FIRST_STEPS, _MOST_STEPS, _LATER_STEPS = 100, 450, 60
+# The first count gets so many more steps at a time, until they close less than this share of its gap.
+_POLISHING_STEPS, _POLISHING_PROGRESS = 100, 0.02
 # After the first steps, every so many give the LP patterns to start from.
 _SEEDING_STEPS = 40
 # A bound also holds, a little weakened, for smaller counts. So a rung lies this share of the open ones higher.
@@ -22,7 +25,10 @@ _PROGRESS = 0.2
 
 
 class Ladder:
-    def __init__(self, box: Box, queue: NodeQueue, incumbent: Incumbent) -> None:
+    """`on_prices` is given those for the incumbent's count."""
+
+    def __init__(self, box: Box, queue: NodeQueue, incumbent: Incumbent, on_prices: Callable[[Prices], object]) -> None:
+        self._on_prices, self._is_polished = on_prices, False
         self._box, self._queue, self._incumbent, self._levels = box, queue, incumbent, incumbent.problem.levels
         self._subgradient = Subgradient(incumbent.problem, self._levels.batch_costs(incumbent.profile, incumbent.count))
         self._ended = False
@@ -36,9 +42,13 @@ class Ladder:
             subgradient.improve()
             if most_patterns and step >= _FIRST_STEPS and step % _SEEDING_STEPS == 0:
                 patterns = (subgradient.patterns() + patterns)[:most_patterns]
-        return self._record(self._incumbent.count), patterns
+        self._on_prices(prices := self._record(self._incumbent.count))
+        return prices, patterns
 
-    def next_rung(self) -> bool:
+    def next_rung(self, lp_is_late: bool) -> bool:
+        """While the LP gives no prices, those for the incumbent's count are improved first."""
+        if lp_is_late and not self._is_polished:
+            return self._polish()
         counts, bounds = self._queue.open_counts()
         if self._ended or len(counts) < 2:
             return False
@@ -49,6 +59,16 @@ class Ladder:
             self._subgradient.improve()
         self._record(count)
         self._ended = self._queue.count_bound(weakest) - before < _PROGRESS * (self._incumbent.cutoff - before)
+        return True
+
+    def _polish(self) -> bool:
+        count = self._incumbent.count
+        before = self._queue.count_bound(count)
+        for _ in range(_POLISHING_STEPS):
+            self._subgradient.improve()
+        self._on_prices(self._record(count))
+        gain = self._queue.count_bound(count) - before
+        self._is_polished = gain <= _POLISHING_PROGRESS * (self._incumbent.cutoff - before)
         return True
 
     def _record(self, count: int) -> Prices:

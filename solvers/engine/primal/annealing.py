@@ -22,19 +22,16 @@ _STAGES, _STAGE_JOBS = 12, 300_000
 _TIME_SHARE = 0.95
 # Jobs that would run alone cost nothing. They are given this share of their time, to keep them in order.
 _LEAST_COST = 1e-4
-# Its claim on the time fades by this factor with each run that gains nothing.
-_FADING = 0.5
+# Its claim on the time while it gains. That fades by a factor with each run that does not, down to the least.
+_MOST_WEIGHT, _FADING, _LEAST_WEIGHT = 0.5, 0.5, 0.05
 
 
 class Annealing:
-    """Runs of growing length, each from the incumbent.
+    """Runs of growing length, each from the incumbent. `weight` is its claim on the time, against the tree's 1."""
 
-    `weight` is its claim on the time: the first of `weights` while it gains, fading to the second.
-    """
-
-    def __init__(self, incumbent: Incumbent, deadline: float, seed: int, weights: tuple[float, float]) -> None:
+    def __init__(self, incumbent: Incumbent, deadline: float, seed: int) -> None:
         self._incumbent, self._problem, self._deadline = incumbent, incumbent.problem, deadline
-        self._rng, self._weights, self.weight = np.random.default_rng(seed), weights, weights[0]
+        self._rng, self.weight = np.random.default_rng(seed), _MOST_WEIGHT
         self._kinds = np.repeat(np.arange(len(self._problem)), self._problem.demand)
         self._scratch = Scratch.of(len(self._kinds), self._rng)
         self.prices: Floats | None = None  # By type.
@@ -52,7 +49,7 @@ class Annealing:
             for stage_gained in self._run(int(moves), *_SETTINGS[self.runs % len(_SETTINGS)]):
                 gained |= stage_gained
                 yield True
-            self.weight = self._weights[0] if gained else max(_FADING * self.weight, self._weights[1])
+            self.weight = _MOST_WEIGHT if gained else max(_FADING * self.weight, _LEAST_WEIGHT)
             self.runs += 1
             yield True
 

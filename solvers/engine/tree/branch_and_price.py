@@ -26,7 +26,9 @@ _AIMS = 3
 # The root's LP is solved for up to this many counts before it is split.
 _ROOT_COUNTS = 4
 # Rounds of cuts at the root, at a node whose profile is whole, and at any other. Cuts stay for later nodes.
-_ROOT_ROUNDS, _WHOLE_ROUNDS, _ROUNDS = 10, 10, 0
+_ROOT_ROUNDS, _WHOLE_ROUNDS, _ROUNDS = 10, 10, 2
+# Up to so many levels, branching soon makes the profile whole, and cuts before that cost more than they gain.
+BRANCHED_LEVELS = 12
 # Cutting ends after so many rounds in a row that each close less than this share of the node's gap.
 _STALLS, _PROGRESS = 3, 0.02
 # Dives get this share of the time. At a whole profile, which is likely to be packable, they may borrow these seconds.
@@ -111,7 +113,8 @@ class BranchAndPrice:
             if bound >= cutoff:
                 return [node]
             stalls = stalls + 1 if bound - before < _PROGRESS * (cutoff - bound) else 0
-            most = _WHOLE_ROUNDS if whole else _ROUNDS if node.depth else _ROOT_ROUNDS
+            below_root = _ROUNDS if len(self._levels) > BRANCHED_LEVELS else 0
+            most = _WHOLE_ROUNDS if whole else below_root if node.depth else _ROOT_ROUNDS
             if rounds >= most or stalls >= _STALLS:
                 break
             if not master.add_cuts(violated_subsets(self._problem.demand, patterns, usage)):

@@ -200,7 +200,7 @@ def test_annealing_keeps_every_job_in_a_batch_that_fits(instance):
     assume(len(problem))
     offered = []
     incumbent = Incumbent(problem, [[job] for job in range(instance.n)], offered.append)
-    search = annealing.Annealing(incumbent, math.inf, 0, (1.0, 1.0))
+    search = annealing.Annealing(incumbent, math.inf, 0)
     while search.runs < 2:
         search.step()
     for patterns in offered:

@@ -54,3 +54,25 @@ def wide(seed):
         f'max_time = {longest}\nvalues = "{values}"\nM = {M}\nalpha = {alpha}\nseeds = [{seed}]'
         for (n, D, (low, high), (longest, values)), (M, alpha) in zip(cells, learning, strict=False)
     )
+
+
+def measured_sizes(seed):
+    """32 new instances like those of measured.jsonl. Sizes have eight digits."""
+    cells = itertools.product((50, 120, 300, 1000), ((1, 100), (1, 50), (20, 50), (40, 80)), ("whole", "real-times"))
+    learning = itertools.cycle(((1, 0), (0.5, -0.5), (0.1, -0.9), (0.9, -0.1), (0.5, -0.3)))
+    return "\n[[instances]]\n".join(
+        f'generator = "pi3"\nn = {n}\ncapacity = {10**8}\nmin_size = {low * 10**6}\nmax_size = {high * 10**6}\n'
+        f'values = "{values}"\nM = {M}\nalpha = {alpha}\nseeds = [{seed}]'
+        for (n, (low, high), values), (M, alpha) in zip(cells, learning, strict=False)
+    )
+
+
+def trindade(seed):
+    """54 new instances of 100 to 1000 jobs in Trindade, de Araújo and Fampa's ranges, half with learning."""
+    cells = itertools.product((100, 500, 1000), (20, 50, 100), ((0, 10), (2, 4), (4, 8)), (20, '"n"'))
+    learning = itertools.cycle((1, 0.5, 0.5, 1))
+    return "\n[[instances]]\n".join(
+        f'generator = "pi3"\nn = {n}\ncapacity = {D}\nmin_size = {max(low * D // 10, 1)}\nmax_size = {high * D // 10}\n'
+        f"max_time = {longest}\nM = {M}\nalpha = -0.3\nseeds = [{seed}]"
+        for (n, D, (low, high), longest), M in zip(cells, learning, strict=False)
+    )

@@ -1,4 +1,4 @@
-"""What each technique of the search is worth, and what a second thread is. Everything runs in this process."""
+"""What each technique of the search is worth, and what a second thread is."""
 
 import itertools
 import time
@@ -10,10 +10,12 @@ from kilnbench.reports.analysis.averages import shifted_geometric_mean
 from kilnbench.solvers.engine import driver, stages
 from kilnbench.solvers.engine.bounding import pricing
 from kilnbench.solvers.engine.compiling import warm_up
+from kilnbench.solvers.engine.compiling.loading import ENGINE
 from kilnbench.solvers.engine.lp import subgradient
 from kilnbench.solvers.engine.methods import passes
-from kilnbench.solvers.engine.primal import diving
+from kilnbench.solvers.engine.primal import annealing, diving
 from kilnbench.solvers.engine.tree import branch_and_price
+from kilnbench.solvers.processes import team
 from kilnbench.solvers.run import Run
 
 CURVES = ((1, 0), (0.5, -0.5), (0.1, -0.9), (0.9, -0.1), (0.5, -0.1))
@@ -24,6 +26,11 @@ SHAPES = [
         for n, D in ((100, 100), (300, 50), (1000, 20))
         for low, high in ((0, 10), (0, 5), (2, 4))
         for longest in (20, n)
+    ),
+    *(
+        {"n": n, "min_size": low, "max_size": high, "values": "real"}
+        for n in (300, 1000)
+        for low, high in ((1, 50), (10, 25))
     ),
 ]
 INSTANCES = [
@@ -36,6 +43,8 @@ WITHOUT = {
     "the beam": [(passes.Passes, "beam", lambda self: False)],
     "the relaxation": [(passes.Passes, "relaxation", lambda self: False)],
     "subgradient steps": [(subgradient.Subgradient, "converged", True)],
+    "annealing": [(annealing.Annealing, "step", lambda self: setattr(self, "runs", 1))],
+    "coarse grids": [(subgradient, "_COARSEST", 10**6)],
     "cuts": [(module, "violated_subsets", lambda *solution: []) for module in (branch_and_price, diving)],
     "dives": [(branch_and_price.BranchAndPrice, "_time_to_dive", lambda self, whole: False)],
     "diverse patterns": [(pricing, "_USES", 1000)],
@@ -70,6 +79,7 @@ def test_without(technique, benchmark, figure, monkeypatch):
 
 def test_two_threads(benchmark, figure):
     """On the instances that take one thread between 1 and 8 s. Choosing them is a run of its own."""
+    team.gather(2, ENGINE.load)
     more = [generate(**shape, M=0.5, alpha=-0.3, seed=4000 + number) for number, shape in enumerate(SHAPES * 2)]
     slow = [one for one in INSTANCES + more if 1 < timed(one, 8)[0] < 8]
     pairs = benchmark.pedantic(lambda: [[timed(one, 20, threads)[0] for threads in (1, 2)] for one in slow], rounds=1)

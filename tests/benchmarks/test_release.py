@@ -7,7 +7,7 @@ import sys
 
 import pandas as pd
 import pytest
-from measuring import WORKERS, files, wide
+from measuring import WORKERS, files, measured_sizes, trindade, wide
 
 from kilnbench.bench.suites.loading import BUILT_IN
 from kilnbench.instances import read
@@ -15,6 +15,7 @@ from kilnbench.reports.analysis.averages import shifted_geometric_mean
 from support import DATA, PUBLIC, ROOT, needs_public, write_suite
 
 RELEASE = "567c447"
+FRESH_SEEDS = ["2027", "2028", "2029"]
 LARGE = "\n[[instances]]\n".join(
     f'generator = "pi3"\nn = 5000\nmax_time = 5000\ncapacity = {D}\nmin_size = {max(low * D // 10, 1)}\n'
     f"max_size = {high * D // 10}\nM = {M}\nalpha = -0.3\nseeds = [2027]"
@@ -49,10 +50,10 @@ def rows(tmp_path):
 
 @pytest.fixture
 def compare(benchmark, rows, released, figure, tmp_path, request):
-    def both(suite):
+    def both(suite, *flags):
         suite = suite if isinstance(suite, os.PathLike) else write_suite(tmp_path, ["exact"], instances=suite)
-        new = benchmark.pedantic(rows, (suite, "new", {}), rounds=1)
-        old = rows(suite, "old", {"PYTHONPATH": str(released)})
+        new = benchmark.pedantic(rows, (suite, "new", {}, *flags), rounds=1)
+        old = rows(suite, "old", {"PYTHONPATH": str(released)}, *flags)
         assert (new["lower_bound"] <= old["makespan"] * (1 + 1e-6)).all()
         assert (old["lower_bound"] <= new["makespan"] * (1 + 1e-6)).all()
         for name, table in (("now", new), (RELEASE, old)):
@@ -71,9 +72,33 @@ def compare(benchmark, rows, released, figure, tmp_path, request):
     return both
 
 
-@pytest.mark.parametrize("instances", [files(DATA / "wide.jsonl"), wide(2027)], ids=["reference", "fresh"])
+@pytest.mark.parametrize(
+    "instances", [files(DATA / "wide.jsonl"), *map(wide, FRESH_SEEDS)], ids=["reference", *FRESH_SEEDS]
+)
 def test_wide(compare, instances):
     compare(instances)
+
+
+@pytest.mark.parametrize("limit", ["10", "1"])
+@pytest.mark.parametrize(
+    "instances", [files(DATA / "measured.jsonl"), measured_sizes(2027)], ids=["reference", "fresh"]
+)
+def test_measured(compare, instances, limit):
+    compare(instances, "--time-limit", limit)
+
+
+def test_whole_sizes_in_a_large_kiln(compare):
+    compare(
+        "\n[[instances]]\n".join(
+            f'generator = "pi3"\nn = 1000\ncapacity = {D}\nmin_size = {D // 5}\nmax_size = {D // 2}\nM = [1, 0.1]\n'
+            "alpha = -0.9\nseeds = [2027]"
+            for D in (250, 500, 1000)
+        )
+    )
+
+
+def test_trindades_ranges(compare):
+    compare(trindade(2027))
 
 
 def test_5000_jobs(compare):

@@ -14,7 +14,7 @@ from .incumbent import Incumbent
 _FIRST_MOVES, _GROWTH = 300, 2.0
 # No one setting suits all instances, so runs take these in turn: the first temperature, the reward, and how far a
 # job's share goes by its price rather than by its size.
-_SETTINGS = ((0.01, 0.7, 0.0), (0.02, 0.85, 0.7), (0.004, 0.7, 0.7), (0.03, 0.8, 0.0))
+_SETTINGS = ((0.01, 0.7, 0.0), (0.02, 0.85, 0.7), (0.004, 0.7, 0.7), (0.01, 0.9, 0.0))
 _COLDEST = 4e-4
 # A run cools in at least so many stages, in each of which the moves look at about so many jobs at most.
 _STAGES, _STAGE_JOBS = 12, 300_000

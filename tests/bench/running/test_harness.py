@@ -17,6 +17,8 @@ from kilnbench.bench.running.runner import worker_count
 from kilnbench.bench.storage.cores import cores
 from kilnbench.bench.storage.queries import load_findings
 from kilnbench.bench.suites.loading import Overrides, load_suite
+from kilnbench.solvers.engine.compiling.loading import ENGINE
+from kilnbench.solvers.processes import delegation
 from support import DATA, eventually, kilnbench, running, started, write_suite
 
 FAULTY = """
@@ -121,16 +123,21 @@ def test_a_missing_solver_does_not_stop_a_suite(tmp_path):
 
 
 def test_exact_keeps_its_best_when_it_is_stopped(tmp_path):
-    instances = 'generator = "pi3"\nn = 1000\nvalues = "real-times"'
-    suite = write_suite(tmp_path, ["exact"], instances=instances, top="time_limit = 6")
+    instances = 'generator = "pi3"\nn = 1000\nvalues = "real"'
+    suite = write_suite(tmp_path, ["exact"], instances=instances, top="time_limit = 8")
     over = threading.Event()
+
+    for _ in range(2):  # The first helper may have to compile. The second shows what loading takes on this machine.
+        delegation.release()
+        delegation.prepare(ENGINE)
+    searching = 1.5 * psutil.Process(*delegation.idle_processes()).cpu_times().user + 0.5
 
     def freeze_the_worker():
         """Once its helper has been searching for a while."""
         while not over.wait(0.02):
             with contextlib.suppress(psutil.Error):
                 for worker in psutil.Process().children():
-                    if any(helper.cpu_times().user > 3 for helper in worker.children()):
+                    if any(helper.cpu_times().user > searching for helper in worker.children()):
                         return worker.suspend()
 
     threading.Thread(target=freeze_the_worker).start()

@@ -143,10 +143,12 @@ class Search:
         if len(self.problem) > _MANY_TYPES:
             methods.append(Method(lambda: ladder.next_rung(self._root_patterns is None), lambda: _LADDER_WEIGHT))
         share = _FEW_LEVELS_SHARE if len(levels) <= BRANCHED_LEVELS and len(self.problem) <= _MANY_TYPES else 1.0
-        methods.append(Method(passes.beam, lambda: share * passes.beam_weight, _TREE_START))
+        methods.append(Method(passes.beam, lambda: share * passes.beam_weight, _TREE_START, is_lengthy=True))
         if len(levels) > 1:  # With one level, conflicts are not local.
-            threads = self._run.threads
-            methods.append(Method(passes.relaxation, lambda: share * passes.relaxation_weight, _TREE_START, threads))
+            limits = _TREE_START, self._run.threads
+            methods.append(
+                Method(passes.relaxation, lambda: share * passes.relaxation_weight, *limits, is_lengthy=True)
+            )
         return methods
 
     def beam(self, width: int) -> None:

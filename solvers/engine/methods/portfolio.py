@@ -1,5 +1,6 @@
 """Methods that take turns on one problem, on one thread or several."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -14,14 +15,20 @@ class Method:
     """`step` does some work, or returns False if it has none for now. `weight` is the method's claim on the time.
 
     `seconds` is the time that it has had. A method that starts with some lets the others go first.
+    One step of a method that `is_lengthy` may take as long as all its steps before.
     """
 
     step: Callable[[], bool]
     weight: Callable[[], float]
     seconds: float = 0.0
     most_threads: int = 1
+    is_lengthy: bool = False
     threads: int = 0
     resting: bool = False
+
+    @property
+    def served(self) -> float:
+        return self.seconds / self.weight()
 
 
 class Portfolio:
@@ -49,11 +56,15 @@ class Portfolio:
         except Exception as fault:
             self._faults.append(fault)
 
+    def _next(self) -> Method | None:
+        """A thread that is only waiting for the tree's next node does not start a lengthy step ahead of its share."""
+        due = max((one.served for one in self._methods if one.threads), default=math.inf)
+        ready = [one for one in self._methods if not one.resting and one.threads < one.most_threads]
+        return min(ready, key=lambda one: (one.is_lengthy and one.served > due, one.served), default=None)
+
     def _turn(self) -> bool:
         with self._lock:
-            ready = [one for one in self._methods if not one.resting and one.threads < one.most_threads]
-            method = min(ready, key=lambda one: one.seconds / one.weight(), default=None)
-            if method:
+            if method := self._next():
                 method.threads += 1
             elif not any(one.threads for one in self._methods):
                 return False

@@ -86,5 +86,8 @@ def _places() -> Iterator[Path]:
     with suppress(RuntimeError):
         yield Path.home() / ".cache" / "kilnbench"
     with suppress(KeyError, OSError):
-        user = getpass.getuser() if sys.platform == "win32" else os.getuid()  # In a container, a user may have no name.
+        if sys.platform == "win32":
+            user = getpass.getuser()
+        else:  # In a container, a user may have no name.
+            user = os.getuid()
         yield Path(tempfile.gettempdir(), f"kilnbench-cache-{user}")

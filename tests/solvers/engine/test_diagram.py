@@ -1,18 +1,21 @@
 """The decision diagram on its own: its dominance rules, its two bounds, dropping and merging."""
 
+import itertools
 import math
 import random
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from engine_support import random_prices, reduced
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kilnbench.instances import generate, validate
+from kilnbench.instances import Instance, generate, validate
 from kilnbench.solvers import solve
 from kilnbench.solvers.engine.bounding.box import Box
+from kilnbench.solvers.engine.bounding.diagram import states
 from kilnbench.solvers.engine.bounding.diagram.search import Diagram, Ranking
 from kilnbench.solvers.models.frontier import frontier
 from kilnbench.solvers.profiles.bounds import bound_profile
@@ -57,3 +60,26 @@ def test_merging_many_open_batches_stays_a_relaxation(seed):
     instance = replace(generate(n=300, capacity=20, min_size=4, max_size=8, max_time=6, seed=seed), M=1)
     best = solve(instance, "beam").makespan
     assert all(bound <= best for width in (1, 10, 100) for _, bound, _ in passes(instance, seed, width, True))
+
+
+@pytest.mark.parametrize("solver", ["exact", "beam"])
+def test_two_equal_spaces_are_not_taken_for_one_of_twice_the_size(solver):
+    sizes = [2226, 2226, 1120, 920, 1499, 504, 914, 951, 1830, 802, 559, 1515, 972]
+    times = [30, 29, 17, 24, 19, 10, 23, 27, 13, 15, 19, 13, 20]
+    result = solve(Instance(sizes, times, 4000, M=0.5, alpha=-0.3), solver)
+    assert (result.makespan, result.lower_bound) == (close(95.54451038647376),) * 2
+
+
+def test_no_sum_of_a_few_hashes_is_another_such_sum():
+    """Even one of a state's two keys tells apart all its multisets of up to three small spaces, and equal large ones."""
+
+    @numba.njit
+    def fill(hashes):
+        for space in range(len(hashes)):
+            hashes[space] = states.hashed(space, states.KEY)
+
+    fill(hashes := np.empty(200_000, np.uint64))
+    triples = np.array(list(itertools.combinations_with_replacement(range(100), 3)))
+    repeated = [hashes[100:] * np.uint64(times) for times in (1, 2, 3, 4)]
+    sums = np.concatenate([hashes[triples].sum(axis=1), *repeated])
+    assert len(np.unique(sums)) == len(sums)

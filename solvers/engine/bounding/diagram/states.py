@@ -104,8 +104,13 @@ class Memory(NamedTuple):
 
 @inner
 def hashed(space: int, seed: Any) -> Any:
-    """The finaliser of SplitMix64. No space counts as nothing."""
-    value = np.uint64(space) * seed
+    """SplitMix64. No space counts as nothing.
+
+    The seed must be added, not multiplied: the mixing takes twice a value to twice its hash once in 64 times.
+    """
+    if not space:
+        return np.uint64(0)
+    value = np.uint64(space) * np.uint64(0x2545F4914F6CDD1D) + seed
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return value ^ (value >> np.uint64(31))

@@ -15,9 +15,11 @@ from .bounding.box import Box
 from .bounding.prices import Prices
 from .lp.master import RestrictedMaster
 from .lp.objective import FEW_LEVELS
+from .methods.beams import Beams
 from .methods.ladder import Ladder
 from .methods.passes import Passes
 from .methods.portfolio import Method, Portfolio
+from .methods.relaxations import BY_LOAD, BY_PRICES, Relaxations
 from .presolve import rounding
 from .presolve.reduction import Pattern
 from .primal.annealing import Annealing
@@ -66,8 +68,8 @@ class Search:
         self._box = Box.above(self.problem.levels, np.maximum(low, self.problem.fixed_profile))
         self.queue = NodeQueue(self.incumbent, self._box)
         self._tree_queue = NodeQueue(self.incumbent, self._box, recorded=True) if argument else self.queue
-        queues = self.queue, self._tree_queue
-        self._passes = Passes(self._box, *queues, self.incumbent, self._deadline, lambda: not self._go_on())
+        self._passes = Passes(self._box, self.queue, self.incumbent, self._deadline, lambda: not self._go_on())
+        self._beams = Beams(self._passes)
         self._seeds: list[Pattern] = []
         self._root_is_solved = self._finished = False
         self._annealings: list[Annealing] = []
@@ -94,6 +96,7 @@ class Search:
             self._fill()
         if not has_diagram and not has_tree:
             self._run.explain("there are too many distinct jobs for a search, so the bound is the cheap one")
+        self._passes.awaits_the_lp = has_tree and types <= _QUICK_LP_TYPES
         methods = self._trees() if has_tree else []
         methods += [self._annealing(self._seed + thread) for thread in range(threads)]
         while has_diagram and types > _MANY_TYPES and not self._annealings[0].runs and self._go_on():
@@ -129,17 +132,23 @@ class Search:
         return Method(annealing.step, lambda: weight() / self._run.threads)
 
     def _diagram_methods(self, most_patterns: int) -> list[Method]:
-        passes, ladder, levels = self._passes, self._first_prices(most_patterns), self.problem.levels
-        passes.beam()
+        beams, ladder, levels = self._beams, self._first_prices(most_patterns), self.problem.levels
+        beams.step()
         methods = []
         if len(self.problem) > _MANY_TYPES:
             methods.append(Method(lambda: ladder.next_rung(not self._root_is_solved), lambda: _LADDER_WEIGHT))
         share = _FEW_LEVELS_SHARE if len(levels) <= BRANCHED_LEVELS and len(self.problem) <= _MANY_TYPES else 1.0
-        methods.append(Method(passes.beam, lambda: share * passes.beam_weight, _TREE_START, is_lengthy=True))
+        methods.append(Method(beams.step, lambda: share * beams.weight, _TREE_START, is_lengthy=True))
         if len(levels) > 1:  # With one level, conflicts are not local.
-            limits = _TREE_START, self._run.threads
+            first, second = (
+                Relaxations(style, self._passes, beams, self._tree_queue) for style in (BY_PRICES, BY_LOAD)
+            )
+            first.rival, second.rival = second, first
             methods.append(
-                Method(passes.relaxation, lambda: share * passes.relaxation_weight, *limits, is_lengthy=True)
+                Method(first.step, lambda: share * first.weight, _TREE_START, self._run.threads, is_lengthy=True)
+            )
+            methods.append(
+                Method(second.step, lambda: share * second.weight, _TREE_START, self._run.threads, is_lengthy=True)
             )
         return methods
 
@@ -147,7 +156,7 @@ class Search:
         """With the beam search alone."""
         if 0 < self.problem.demand.sum() <= _DIAGRAM_JOBS:
             self._first_prices(0)
-            while self._go_on() and self._passes.beam(width):
+            while self._go_on() and self._beams.step(width):
                 pass
         self._run.prove(self.queue.bound())
 
@@ -169,6 +178,7 @@ class Search:
 
     def _on_root(self, master: RestrictedMaster, prices: Prices) -> None:
         self._passes.add_prices(prices)
+        self._passes.awaits_the_lp = False
         self._seeds, self._root_is_solved = master.promising(_SEEDS * len(self.problem)), True
 
     def _root_patterns(self) -> list[Pattern] | None:

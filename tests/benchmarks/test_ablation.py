@@ -10,10 +10,11 @@ from kilnbench.instances import generate
 from kilnbench.reports.analysis.averages import shifted_geometric_mean
 from kilnbench.solvers.engine import driver, stages
 from kilnbench.solvers.engine.bounding import pricing
+from kilnbench.solvers.engine.bounding.diagram import backward
 from kilnbench.solvers.engine.compiling import warm_up
 from kilnbench.solvers.engine.compiling.loading import ENGINE
 from kilnbench.solvers.engine.lp import master, subgradient
-from kilnbench.solvers.engine.methods import passes
+from kilnbench.solvers.engine.methods import beams, relaxations
 from kilnbench.solvers.engine.primal import annealing, diving
 from kilnbench.solvers.engine.tree import branch_and_price, node
 from kilnbench.solvers.processes import team
@@ -41,8 +42,11 @@ INSTANCES = [
 WITHOUT = {
     "nothing": [],
     "the tree": [(driver, "_LP_TYPES", 0)],
-    "the beam": [(passes.Passes, "beam", lambda self: False)],
-    "the relaxation": [(passes.Passes, "relaxation", lambda self: False)],
+    "the beam": [(beams.Beams, "step", lambda self: False)],
+    "the relaxation": [(relaxations.Relaxations, "step", lambda self: False)],
+    "merging by prices": [(driver, "BY_PRICES", relaxations.BY_LOAD)],
+    "merging by load": [(driver, "BY_LOAD", relaxations.BY_PRICES)],
+    "backward bounds": [(backward, "_MOST_ARCS", 0)],
     "subgradient steps": [(subgradient.Subgradient, "converged", True)],
     "annealing": [(annealing.Annealing, "step", lambda self: setattr(self, "runs", 1))],
     "coarse grids": [(subgradient, "_COARSEST", 10**6)],

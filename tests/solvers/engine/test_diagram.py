@@ -15,51 +15,87 @@ from hypothesis import strategies as st
 from kilnbench.instances import Instance, generate, validate
 from kilnbench.solvers import solve
 from kilnbench.solvers.engine.bounding.box import Box
-from kilnbench.solvers.engine.bounding.diagram import states
+from kilnbench.solvers.engine.bounding.diagram import backward, hashing, search
+from kilnbench.solvers.engine.bounding.diagram.merging import Merging
 from kilnbench.solvers.engine.bounding.diagram.search import Diagram, Ranking
+from kilnbench.solvers.engine.lp.subgradient import Subgradient
+from kilnbench.solvers.engine.methods.relaxations import BY_LOAD, BY_PRICES
 from kilnbench.solvers.models.frontier import frontier
 from kilnbench.solvers.profiles.bounds import bound_profile
 from support import close, instances, optimum
 
 seeds = st.integers(0, 10**6)
+small = instances(fewest=4, most=12, capacities=(7, 12, 20, 50, 10**9))
+mergings = st.builds(Merging, st.sampled_from([0.0, 0.4, 0.7, 1.0]), st.sampled_from([0.0, 0.2, 0.5]))
+# Each makes a pass run out of something, or round the waste coarsely.
+SHORTAGES = [
+    (search, "_WORK_PER_CALL", 1),
+    (search, "_LEAST_POOL", 1),
+    (search, "_MOST_SPACES", 1),
+    (search, "_STEPS_TIMES_JOBS", 0),
+    (search, "_FEWEST_STEPS", 2),
+    (backward, "_MOST_KNOWN", 3),
+    (backward, "_MOST_ARCS", 25),
+]
 
 
-def passes(instance, seed, width, merges, cutoff=math.inf):
-    """The count, the bound and the cost of the packing found, for each count."""
-    problem, rng = reduced(instance), random.Random(seed)
+def passes(instance, seed, widths, merging, cutoff=math.inf):
+    """The count, the bound and the cost of the packing found. Each pass has the backward bounds of all before it."""
+    problem, rng, known = reduced(instance), random.Random(seed), None
     if not len(problem):
         return
     levels = problem.levels
     box = Box.above(levels, np.maximum(bound_profile(levels) if seed % 2 else 1, problem.fixed_profile))
     diagram = Diagram(problem, random_prices(problem, seed), levels.times)
-    for count in levels.counts(box.low).tolist():
-        outcome = diagram.search(box, count, width, merges, Ranking(*(rng.random() for _ in range(3))), lambda: cutoff)
+    for count, width in itertools.product(levels.counts(box.low)[::-1].tolist(), widths):
+        ranking = Ranking(*(rng.random() for _ in range(4)))
+        outcome = diagram.search(box, count, width, ranking, lambda: cutoff, merging, known)
+        known = outcome.backward
         if outcome.patterns:
             validate(instance, problem.packing(outcome.patterns))
         yield count, outcome.bound, problem.cost(outcome.patterns) if outcome.patterns else math.inf
 
 
-@given(instances(fewest=4, most=12, capacities=(7, 12, 20, 50, 10**9)), seeds, st.booleans())
-def test_a_wide_pass_is_exact(instance, seed, merges):
+@given(small, seeds, st.none() | mergings)
+def test_a_wide_pass_is_exact_after_narrow_ones(instance, seed, merging):
     best = optimum(instance)
-    found = list(passes(instance, seed, 3000, merges, best * random.Random(seed).choice([1.0001, 1.2, 9])))
+    cutoff = best * random.Random(seed).choice([1.0001, 1.2, 9])
+    found = list(passes(instance, seed, (1, 2, 3000), merging, cutoff))[2::3]
     assert not found or [min(row[at] for row in found) for at in (1, 2)] == [close(best)] * 2
 
 
-@given(instances(fewest=4, most=12, capacities=(7, 12, 20, 50, 10**9)), seeds, st.integers(1, 4), st.booleans())
-def test_a_narrow_pass_bounds_its_count(instance, seed, width, merges):
+@given(small, seeds, st.lists(st.integers(1, 4), min_size=1, max_size=3), st.none() | mergings, st.data())
+def test_a_narrow_pass_bounds_its_count(instance, seed, widths, merging, data):
     levels = reduced(instance).levels
     profiles = [levels.profile(packing) for packing in frontier(instance)]
-    for count, bound, _ in passes(instance, seed, width, merges):
-        assert all(bound <= levels.cost(one, count) * (1 + 1e-9) for one in profiles if one[-1] <= count)
+    with pytest.MonkeyPatch.context() as patch:
+        for shortage in data.draw(st.lists(st.sampled_from(SHORTAGES))):
+            patch.setattr(*shortage)
+        for count, bound, _ in passes(instance, seed, widths, merging):
+            assert all(bound <= levels.cost(one, count) * (1 + 1e-9) for one in profiles if one[-1] <= count)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_merging_many_open_batches_stays_a_relaxation(seed):
     """With middling sizes and few levels, merged spaces grow far beyond the kiln."""
     instance = replace(generate(n=300, capacity=20, min_size=4, max_size=8, max_time=6, seed=seed), M=1)
-    best = solve(instance, "beam").makespan
-    assert all(bound <= best for width in (1, 10, 100) for _, bound, _ in passes(instance, seed, width, True))
+    best, merging = solve(instance, "beam").makespan, (BY_LOAD, BY_PRICES)[seed // 2 % 2].merging
+    assert all(bound <= best for _, bound, _ in passes(instance, seed, (1, 10, 100), merging))
+
+
+def test_a_refund_and_backward_bounds_each_strengthen_a_narrow_pass():
+    problem = reduced(generate(n=100, capacity=1000, max_size=500, values="real-times", M=1, seed=1))
+    levels, subgradient = problem.levels, Subgradient(problem, problem.levels.times)
+    for _ in range(2000):
+        subgradient.improve()
+    box = Box.above(levels, np.maximum(bound_profile(levels), problem.fixed_profile))
+    diagram, count = Diagram(problem, subgradient.prices(), levels.times), levels.n
+
+    def relaxed(style, known=None):
+        return diagram.search(box, count, 200, style.ranking, lambda: math.inf, style.merging, known)
+
+    first = relaxed(BY_PRICES)
+    assert relaxed(BY_LOAD).bound < first.bound < relaxed(BY_PRICES, first.backward).bound
 
 
 @pytest.mark.parametrize("solver", ["exact", "beam"])
@@ -71,12 +107,12 @@ def test_two_equal_spaces_are_not_taken_for_one_of_twice_the_size(solver):
 
 
 def test_no_sum_of_a_few_hashes_is_another_such_sum():
-    """Even one of a state's two keys tells apart all its multisets of up to three small spaces, and equal large ones."""
+    """Even one of a state's two keys tells apart all sets of up to three small spaces, and of equal large ones."""
 
     @numba.njit
     def fill(hashes):
         for space in range(len(hashes)):
-            hashes[space] = states.hashed(space, states.KEY)
+            hashes[space] = hashing.hashed(space, hashing.SPACE[0])
 
     fill(hashes := np.empty(200_000, np.uint64))
     triples = np.array(list(itertools.combinations_with_replacement(range(100), 3)))

@@ -15,7 +15,7 @@ from kilnbench.solvers.engine import driver, stages
 from kilnbench.solvers.engine.compiling import warm_up
 from kilnbench.solvers.engine.lp import master
 from kilnbench.solvers.engine.lp.dense import program
-from kilnbench.solvers.engine.methods import passes
+from kilnbench.solvers.engine.methods import beams, relaxations
 from kilnbench.solvers.engine.presolve import rounding
 from kilnbench.solvers.engine.primal import annealing
 from kilnbench.solvers.engine.primal.filling import fill
@@ -32,6 +32,12 @@ NO_ANNEALING = (annealing.Annealing, "step", lambda self: False)
 NO_DIAGRAM = (driver, "_DIAGRAM_JOBS", 0), (driver.Search, "_fill", lambda self: None), NO_ANNEALING
 NO_DIVES = ((branch_and_price.BranchAndPrice, "_time_to_dive", lambda self, whole: False),)
 NO_CUTS = ((branch_and_price, "violated_subsets", lambda *solution: []),)
+ONLY_RELAXATIONS = (
+    (driver, "_LP_TYPES", 0),
+    (beams.Beams, "step", lambda self: False),
+    (relaxations, "_FIRST_WIDTH", 1),
+    NO_ANNEALING,
+)
 ROUTES = {
     "all": (),
     "tree": NO_DIAGRAM,
@@ -41,16 +47,12 @@ ROUTES = {
     "HiGHS after a failure": (*NO_DIAGRAM, (program, "_MOST_CALLS", 0)),
     "beam": (
         (driver, "_LP_TYPES", 0),
-        (passes.Passes, "relaxation", lambda self: False),
-        (passes, "_FIRST_BEAM", 1),
+        (relaxations.Relaxations, "step", lambda self: False),
+        (beams, "_FIRST_WIDTH", 1),
         NO_ANNEALING,
     ),
-    "relaxation": (
-        (driver, "_LP_TYPES", 0),
-        (passes.Passes, "beam", lambda self: False),
-        (passes, "_FIRST_RELAXATION", 1),
-        NO_ANNEALING,
-    ),
+    "relaxation by prices": (*ONLY_RELAXATIONS, (driver, "BY_LOAD", relaxations.BY_PRICES)),
+    "relaxation by load": (*ONLY_RELAXATIONS, (driver, "BY_PRICES", relaxations.BY_LOAD)),
     "ladder": ((driver, "_MANY_TYPES", 0),),
 }
 
@@ -76,8 +78,9 @@ def test_each_route_alone_proves_the_optimum(route, instance):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_tree_and_the_diagram_agree_beyond_brute_force(seed):
     instance = random_instance(seed, fewest=20, most=32)
-    runs = [searched(instance, ROUTES[route], 1 + seed % 2) for route in ("tree without dives", "beam", "relaxation")]
-    assert [value for run in runs for value in (run.makespan, run.lower_bound)] == [close(runs[0].makespan)] * 6
+    routes = "tree without dives", "beam", "relaxation by prices", "relaxation by load"
+    runs = [searched(instance, ROUTES[route], 1 + seed % 2) for route in routes]
+    assert [value for run in runs for value in (run.makespan, run.lower_bound)] == [close(runs[0].makespan)] * 8
 
 
 @given(instances(fewest=5, most=11, capacities=(997, 10**12)))

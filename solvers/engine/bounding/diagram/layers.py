@@ -6,74 +6,89 @@ import numpy as np
 
 from ....profiles.levels import Floats
 from ...compiling.jit import compiled, inner
-from .dominance import remove_dominated
-from .outlook import level_costs, outlook
-from .states import CHECK, KEY, Costs, Jobs, Memory, Settings, emptied, hashed, listed, write_spaces
+from .backward import Graph, lead_to, make_room, new_arc, new_node, recall
+from .children import appraise, place, sign
+from .dominance import listed, remove_dominated
+from .hashing import emptied
+from .merging import drop
+from .states import INTO_LUMP, NEW_BATCH, Costs, Jobs, Memory, Settings, write_spaces
+
+
+@compiled
+def advance(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, graph: Graph, work: int) -> None:
+    """Build layers until no state is left, or the tally of work reaches `work`."""
+    tally = memory.tally[0]
+    while tally.parents and tally.work < work:
+        if settings.merges:
+            recall(graph, tally.job + 1)
+            make_room(graph, memory.parents[: tally.parents], _most_arcs(memory))
+        capacity = min(len(memory.children) - 1, 6 * tally.parents + settings.width + 64)
+        slots = memory.slots[: emptied(memory.slots, capacity)]
+        for index in range(tally.parents):
+            _expand(jobs, costs, settings, memory, graph, index, slots, capacity)
+        remove_dominated(memory, graph, slots)
+        _select(jobs, costs, settings, memory, graph)
+        _descend(jobs, costs, settings, memory, graph)
 
 
 @inner
-def _expand(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory) -> int:
-    """Place the job in every way, in every state. Returns the length of the table that lists the children."""
-    tally, room = memory.tally[0], jobs.room
-    job, size = tally.job, jobs.size[tally.job]
-    level, next_level = jobs.level[job], jobs.level[job + 1]
-    values, charges, spaces = jobs.values[job + 1], jobs.charges[job + 1], memory.spaces[job % 2]
-    capacity = min(len(memory.children) - 1, 6 * tally.parents + settings.width + 64)
-    slots = memory.slots[: emptied(memory.slots, capacity)]
-    for index in range(tally.parents):
-        parent = memory.parents[index]
-        own = spaces[parent.start : parent.start + parent.count]
-        value = charge = 0.0
-        first, last = -1, parent.count
-        for at in range(parent.count):
-            value += values[min(own[at], room) >> jobs.shift]
-            charge += charges[min(own[at], room) >> jobs.shift]
-            if own[at] == size and first < 0:
-                first, last = at, at + 1  # Whatever else would fill this space could change places with the job.
-        for used in range(first, last):
-            if used >= 0 and (own[used] < size or (used > 0 and own[used] == own[used - 1])):
-                continue
-            was = own[used] if used >= 0 else 0
-            left = (was if used >= 0 else room) - size
-            batches, waste = parent.batches + (used < 0), parent.waste
-            if left < jobs.smallest[job + 1]:
-                left, waste = 0, waste + left
-            if batches > costs.most[level] or waste > costs.most_waste[next_level]:
-                continue
-            cost = parent.cost
-            for passed in range(level, next_level):
-                cost += level_costs(costs, passed, batches)[0]
-            if next_level > level and batches <= costs.done[next_level - 1]:
-                _finish(memory, parent, used, cost + costs.after[next_level - 1])
-                continue
-            plain, priced = outlook(costs, memory, room, next_level, batches, waste)
-            before, now = min(was, room) >> jobs.shift, min(left, room) >> jobs.shift
-            priced += jobs.price_left[job + 1] - value
-            priced += (values[before] if was else 0.0) - (values[now] if left else 0.0)
-            # A merged space stands for several, which together may be worth more.
-            bound = cost + (plain if parent.merged else max(plain, priced))
-            if bound >= tally.cutoff:
-                continue
-            child = memory.children[tally.children]
-            child.key = parent.key + hashed(left, KEY) - hashed(was, KEY) + (CHECK if used < 0 else np.uint64(0))
-            child.check = parent.check + hashed(left, CHECK) - hashed(was, CHECK) + (KEY if used < 0 else np.uint64(0))
-            rank = cost + plain + settings.trust * (priced - plain) + charge - charges[before] + charges[now]
-            child.cost, child.bound, child.rank = cost, bound, rank * (1 + (child.key >> np.uint64(54)) * 1e-15)
-            child.batches, child.waste, child.merged = batches, waste, parent.merged
-            child.parent, child.used, child.left = index, used, left
-            child.count = parent.count - (used >= 0) + (left > 0)
-            if child.rank >= tally.threshold:
-                _drop(jobs, costs, settings, memory, child)
-            elif listed(memory.children, slots, tally.children):
-                memory.marks[np.int64(child.key >> np.uint64(34)) & (len(memory.marks) - 1)] = np.uint8(job)
-                tally.children += 1
-                if tally.children == capacity:
-                    _select(jobs, costs, settings, memory)
-                    emptied(slots, capacity)
-                    for kept in range(tally.children):
-                        listed(memory.children, slots, kept)
-        tally.work += 1 + parent.count
-    return len(slots)
+def _most_arcs(memory: Memory) -> int:
+    """One for each space of each parent, three for the other places, and one for all that end."""
+    arcs = 0
+    for index in range(memory.tally[0].parents):
+        arcs += memory.parents[index].count + 4
+    return arcs
+
+
+@inner
+def _expand(
+    jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, graph: Graph, index: int, slots: Any, capacity: int
+) -> None:
+    """List the children of one parent. Whenever there are `capacity` of them, the worst go."""
+    tally, parent = memory.tally[0], memory.parents[index]
+    job, level, next_level = tally.job, jobs.level[tally.job], jobs.level[tally.job + 1]
+    values, charges = jobs.values[job + 1], jobs.charges[job + 1]
+    own = memory.spaces[job % 2, parent.start : parent.start + parent.count]
+    worth, charge, ended = 0.0, 0.0, np.inf
+    first, last = INTO_LUMP if parent.merged else NEW_BATCH, parent.count
+    for at in range(parent.count):
+        worth, charge = worth + values[own[at] >> jobs.shift], charge + charges[own[at] >> jobs.shift]
+        if own[at] == jobs.size[job] and first < 0:
+            first, last = at, at + 1  # Whatever else would fill this space could change places with the job.
+    so_far = parent.cost + costs.base[level]
+    for used in range(first, last):
+        was = own[used] if used >= 0 else 0
+        if used >= 0 and (was < jobs.size[job] or (used > 0 and was == own[used - 1])):
+            continue
+        child = memory.children[tally.children]
+        child.parent, child.used = index, used
+        if not place(jobs, costs, settings, job, parent, child, was):
+            continue
+        if next_level > level and child.batches <= costs.done[next_level - 1]:
+            ended = min(ended, child.cost + costs.after[next_level - 1])
+            _finish(memory, parent, used, child.cost + costs.after[next_level - 1])
+            continue
+        before, now = was >> jobs.shift, child.left >> jobs.shift
+        child.worth = worth - (values[before] if was else 0.0) + (values[now] if child.left else 0.0)
+        appraise(jobs, costs, settings, memory, graph, parent, child)
+        if child.bound >= tally.cutoff:
+            ended = min(ended, child.bound)
+            continue
+        child.rank += charge - charges[before] + charges[now]
+        child.arc = new_arc(graph, parent.node, child.cost + costs.base[next_level] - so_far, child.bound - so_far)
+        sign(parent, child, was)
+        if child.rank >= tally.threshold:
+            drop(jobs, costs, settings, memory, graph, child)
+            continue
+        is_new = listed(memory, graph, slots, tally.children)
+        tally.children += is_new
+        if tally.children == capacity:
+            _select(jobs, costs, settings, memory, graph)
+            emptied(slots, capacity)
+            for kept in range(tally.children):
+                listed(memory, graph, slots, kept)
+    new_arc(graph, parent.node, 0.0, ended - so_far)
+    tally.work += 1 + parent.count
 
 
 @inner
@@ -87,7 +102,7 @@ def _finish(memory: Memory, parent: Any, used: int, cost: float) -> None:
 
 
 @inner
-def _select(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory) -> None:
+def _select(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, graph: Graph) -> None:
     """Keep the best children, up to the width. Those of infinite rank are dominated, and simply go."""
     tally, children = memory.tally[0], memory.children
     if tally.children > settings.width:
@@ -100,7 +115,7 @@ def _select(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory) -> Non
             children[kept] = children[index]
             kept += 1
         elif children[index].rank < np.inf:
-            _drop(jobs, costs, settings, memory, children[index])
+            drop(jobs, costs, settings, memory, graph, children[index])
     tally.children = kept
 
 
@@ -126,55 +141,29 @@ def _smallest(values: Floats, place: int) -> float:
 
 
 @inner
-def _drop(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, child: Any) -> None:
-    """Merge the child's spaces into one, which can take whatever they could. Otherwise its bound is all that stays."""
-    tally = memory.tally[0]
-    if not settings.merges or tally.pooled == len(memory.pool):
-        tally.bound = min(tally.bound, child.bound)
-        return
-    merged = memory.pool[tally.pooled]
-    merged.waste = child.waste >> costs.waste_shift << costs.waste_shift
-    merged.left = child.batches * jobs.room - jobs.load[tally.job] - merged.waste
-    merged.key = np.uint64(child.batches) * CHECK + hashed(merged.left, KEY)
-    merged.check = np.uint64(child.batches) * KEY + hashed(merged.left, CHECK)
-    merged.cost, merged.batches, merged.count, merged.merged = child.cost, child.batches, merged.left > 0, True
-    tally.pooled += listed(memory.pool, memory.pool_slots, tally.pooled)
-
-
-@inner
-def _descend(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory) -> None:
+def _descend(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, graph: Graph) -> None:
     """Make the children and the merged states the parents of the next layer."""
     tally, spaces = memory.tally[0], memory.spaces[(memory.tally[0].job + 1) % 2]
     kept = start = 0
     for index in range(tally.children):
         child = memory.children[index]
-        if start + child.count + len(memory.pool) > len(spaces):
-            _drop(jobs, costs, settings, memory, child)
+        if start + child.count > len(spaces):
+            drop(jobs, costs, settings, memory, graph, child)
             continue
         write_spaces(memory, child, spaces[start:])
         child.start, start = start, start + child.count
         if not child.merged:
             memory.trail[tally.trail, 0], memory.trail[tally.trail, 1] = memory.parents[child.parent].trail, child.used
             child.trail, tally.trail = tally.trail, tally.trail + 1
+        child.node = new_node(graph)
+        lead_to(graph, child.arc, child.node, 0.0)
         memory.children[kept] = child
         kept += 1
     for index in range(kept):
         memory.parents[index] = memory.children[index]
     for index in range(tally.pooled):
-        spaces[start + index], memory.pool[index].start = memory.pool[index].left, start + index
         memory.parents[kept + index] = memory.pool[index]
     if tally.pooled:
         emptied(memory.pool_slots, len(memory.pool_slots))
     tally.job, tally.parents = tally.job + 1, kept + tally.pooled
     tally.children, tally.pooled, tally.threshold = 0, 0, np.inf
-
-
-@compiled
-def advance(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, work: int) -> None:
-    """Build layers until no state is left, or the tally of work reaches `work`."""
-    tally = memory.tally[0]
-    while tally.parents and tally.work < work:
-        table = _expand(jobs, costs, settings, memory)
-        remove_dominated(memory, memory.slots[:table], jobs.room)
-        _select(jobs, costs, settings, memory)
-        _descend(jobs, costs, settings, memory)

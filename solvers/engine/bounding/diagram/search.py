@@ -2,13 +2,13 @@
 
 Each job joins an open batch or opens a new one. A state is the number of batches and the multiset of their free spaces.
 Space that no later job fits into is waste. Of equal states the cheapest is kept, and dominated ones go. A state is
-pruned if its cost so far and a bound on the rest reach the cutoff. There are two such bounds: from the load and the
-waste alone, and from prices as well.
+pruned if its cost so far and a bound on the rest reach the cutoff. That bound comes from the load and the waste alone,
+from prices as well, or from earlier passes (`backward`).
 
 A layer keeps only its best states. The others are treated in one of two ways, and each leaves a valid bound.
 
 - They are dropped. That is a beam search, and the least bound of a dropped state is its bound.
-- Their spaces are merged into one. That is a relaxation: its best path may be no schedule, but none is cheaper.
+- Their spaces are merged (`merging`). That is a relaxation: its best path may be no schedule, but none is cheaper.
   Conflicts between jobs are local in the order of times, so a merged state gains only a little. If the states that
   are kept are ahead by more than that, the relaxation is exact.
 """
@@ -27,14 +27,23 @@ from ..box import Box
 from ..knapsack import Table
 from ..prices import Prices
 from . import layers, states
+from .backward import BackwardBounds, look_back
 from .dominance import MOST_COMPARED
+from .merging import Merging
 
 # These hold a pass to about 0.5 GB.
 _MOST_DECISIONS = 40_000_000
 _MOST_WIDTH = 200_000
 _MOST_SPACES = 8_000_000
+# A layer has room for at least this many merged states.
+_LEAST_POOL = 2000
+# No state has nearly this many arcs on average.
+_ARCS_PER_STATE = 20
 # Waste is rounded down to about this many steps for each kiln load, to share the bounds between states.
 _WASTE_STEPS = 256
+# So it is for merging. More jobs leave more amounts of waste. A refund makes up for most of what rounding gives away,
+# so the steps can then be fewer.
+_STEPS_TIMES_JOBS, _FEWEST_STEPS = 12_000, 20
 # About 20 ms between looks at the clock.
 _WORK_PER_CALL = 1_000_000
 # Between states of equal rank, those with their free space in fewer batches win. This is the share of a batch's cost.
@@ -45,24 +54,28 @@ class Ranking(NamedTuple):
     """A state's rank is its bound, in which the priced one has the share `trust`, plus two charges for its spaces.
 
     One is `haste` times what they lose by waiting for jobs to fill them. The other is `parsimony` for each of them, in
-    units of what a batch's cost falls by from one job to the next.
+    units of what a batch's cost falls by from one job to the next. In a relaxation, the state's backward bound
+    then makes up the share `hindsight` of its rank.
     """
 
     trust: float
     haste: float
     parsimony: float
+    hindsight: float = 0.0
 
 
 @dataclass(frozen=True)
 class Outcome:
     """No packing in the box costs less than `bound`. `patterns` is the best packing below the cutoff, if one was met.
 
-    `exact` says that merging cost nothing: the bound is that packing's cost, or the cutoff.
+    `exact` says that merging cost nothing: the bound is that packing's cost, or the cutoff. `backward` is what is
+    known after the pass. It holds for these prices and this merging, at this count or any smaller.
     """
 
     bound: float
     patterns: list[Pattern] | None
     exact: bool
+    backward: BackwardBounds
 
 
 class Diagram:
@@ -79,10 +92,12 @@ class Diagram:
         self._batch_costs = np.append(batch_costs[levels], 0.0)
         self._jobs = states.Jobs(
             size=sizes,
+            price=job_prices,
             level=np.append(levels, len(problem.levels)),
             load=np.cumsum(sizes),
             smallest=np.append(np.minimum.accumulate(sizes[::-1])[::-1], np.iinfo(np.int64).max),
             price_left=np.append(np.cumsum(job_prices[::-1])[::-1], 0.0),
+            density=np.append(np.maximum.accumulate((job_prices / sizes)[::-1])[::-1], 0.0),
             values=table.values,
             charges=self._delays,
             shift=table.shift,
@@ -94,25 +109,45 @@ class Diagram:
         return max(min(_MOST_DECISIONS // len(self._kinds), _MOST_WIDTH), 1)
 
     def search(
-        self, box: Box, count: int, width: int, merges: bool, ranking: Ranking, cutoff: Callable[[], float]
+        self,
+        box: Box,
+        count: int,
+        width: int,
+        ranking: Ranking,
+        cutoff: Callable[[], float],
+        merging: Merging | None = None,
+        backward: BackwardBounds | None = None,
     ) -> Outcome:
         """One pass for K = `count`. `cutoff` is asked again and again, and gives up the pass by returning 0."""
-        settings, shares = states.Settings(width, merges, ranking.trust), self._shares
-        per_space = _TIE_BREAK * shares * (1 - shares) + ranking.parsimony / len(self._kinds) * (shares > 0)
+        layer_count, room, shares = len(self._kinds), self._problem.room, self._shares
+        settings = self._settings(width, ranking, merging)
+        per_space = _TIE_BREAK * shares * (1 - shares) + ranking.parsimony / layer_count * (shares > 0)
         charges = ranking.haste * self._delays + np.outer(self._batch_costs, per_space)
         jobs, costs = self._jobs._replace(charges=charges), self._costs(box, count)
-        memory = _memory(settings, len(self._kinds), self._problem.room >> costs.waste_shift)
-        tally = memory.tally[0]
+        memory, backward = (
+            _memory(settings, layer_count, room >> costs.waste_shift),
+            backward or BackwardBounds(layer_count),
+        )
+        graph = backward.graph(len(memory.pool), len(memory.parents) * layer_count * _ARCS_PER_STATE * settings.merges)
+        tally, root = memory.tally[0], memory.parents[0]
         # The levels before the first job have only fixed batches.
-        memory.parents["cost"][0] = self._problem.levels.terms(np.minimum(box.low, count), count)[: jobs.level[0]].sum()
+        root["cost"], root["node"] = costs.base[0] - costs.base[jobs.level[0]], len(graph.known)
         while tally["parents"]:
             tally["cutoff"] = min(tally["cutoff"], cutoff())
             if not tally["cutoff"]:
-                break
-            layers.advance(jobs, costs, settings, memory, tally["work"] + _WORK_PER_CALL)
-        bound = float(min(tally["bound"], tally["cutoff"]))
-        patterns = self._packing(_decisions(memory)) if tally["best"] < math.inf else None
-        return Outcome(bound, patterns, bool(bound >= min(tally["best"], tally["cutoff"]) * (1 - 1e-12)))
+                return Outcome(0.0, self._best_packing(memory), False, backward)
+            layers.advance(jobs, costs, settings, memory, graph, tally["work"] + _WORK_PER_CALL)
+        look_back(graph)
+        bound = float(min(max(tally["bound"], costs.base[0] + graph.values[len(graph.known)]), tally["cutoff"]))
+        is_exact = bool(bound >= min(tally["best"], tally["cutoff"]) * (1 - 1e-12))
+        return Outcome(bound, self._best_packing(memory), is_exact, backward.after(graph))
+
+    def _settings(self, width: int, ranking: Ranking, merging: Merging | None) -> states.Settings:
+        refund, crumb, room = *(merging or (0.0, 0.0)), self._problem.room
+        steps = max(_STEPS_TIMES_JOBS // len(self._kinds), _FEWEST_STEPS) if refund else _WASTE_STEPS
+        return states.Settings(
+            width, ranking.trust, ranking.hindsight, bool(merging), refund, int(crumb * room), max(room // steps, 1)
+        )
 
     def _costs(self, box: Box, count: int) -> states.Costs:
         problem, levels, prices = self._problem, self._problem.levels, self.prices
@@ -123,6 +158,7 @@ class Diagram:
         done = count - levels.shorter - fixed
         done[problem.level[-1] :] = count
         least_terms = levels.terms(np.maximum(count - levels.shorter, 0), count)
+        base_terms = levels.terms(np.minimum(box.low, count), count)
         return states.Costs(
             step=levels.steps,
             tails=levels.tails,
@@ -138,13 +174,16 @@ class Diagram:
             idle_waste=_least_from(low * room - load),
             done=done,
             after=np.append(np.cumsum(least_terms[::-1])[::-1][1:], 0.0),
+            base=np.append(np.cumsum(base_terms[::-1])[::-1], 0.0),
             last_tail=float(levels.tails[count]),
             waste_shift=(room // _WASTE_STEPS).bit_length(),
         )
 
-    def _packing(self, decisions: list[int]) -> list[Pattern]:
-        """Follow a path again, now with the jobs. Those after its end run alone."""
-        jobs, kinds = self._jobs, self._kinds.tolist()
+    def _best_packing(self, memory: states.Memory) -> list[Pattern] | None:
+        """Follow the best path again, now with the jobs. Those after its end run alone."""
+        if memory.tally[0]["best"] == math.inf:
+            return None
+        jobs, kinds, decisions = self._jobs, self._kinds.tolist(), _decisions(memory)
         batches: list[list[int]] = []
         spaces: list[tuple[int, int]] = []
         for job, (used, size) in enumerate(zip(decisions, jobs.size.tolist(), strict=False)):
@@ -181,7 +220,7 @@ def _least_from(values: Ints) -> Ints:
 def _memory(settings: states.Settings, jobs: int, waste_steps: int) -> states.Memory:
     """The arrays for a pass, with the empty state as the one parent. Only the parts that are touched take up memory."""
     width = settings.width
-    pool = 1 << max(width // 2, 500).bit_length() if settings.merges else 1
+    pool = 1 << max(width // 2, _LEAST_POOL).bit_length() if settings.merges else 1
     children = 7 * width + 6 * pool + 65
     memory = states.Memory(
         tally=np.zeros(1, states.TALLY),
@@ -190,7 +229,7 @@ def _memory(settings: states.Settings, jobs: int, waste_steps: int) -> states.Me
         slots=np.empty(4 << children.bit_length(), np.int32),
         pool=np.empty(pool, states.STATE),
         pool_slots=np.full(2 * pool, -1, np.int32),
-        spaces=np.empty((2, min(width * jobs, _MOST_SPACES) + pool + jobs), np.int64),
+        spaces=np.empty((2, min(width * jobs, _MOST_SPACES) + jobs), np.int64),
         trail=np.empty((width * jobs + 1, 2), np.int32),
         ranks=np.empty(children),
         by_waste=np.zeros((waste_steps + 1) * jobs + 1, states.OUTLOOK),

@@ -1,4 +1,4 @@
-"""The diagram's states, the arrays that a pass works in, and the table that finds equal states."""
+"""The diagram's states, and the arrays that a pass works in."""
 
 from typing import Any, NamedTuple
 
@@ -7,19 +7,23 @@ import numpy as np
 from ....profiles.levels import Floats, Ints
 from ...compiling.jit import inner
 
-# A state is the number of batches so far and the multiset of their free spaces; its waste follows from these. It is
-# known by two 64-bit sums of hashes, so that two states are confused with a probability of 2^−128.
-# Until it is kept, its spaces are its parent's, less the one at `used` (−1 for a new batch), plus `left`.
+# A state is the number of `batches` so far and the multiset of their free spaces, of which there are `count`. One that
+# has been `merged` may also have `crumbs` and a `lump`, which stand for any spaces of that total. Its `waste` follows.
+# Until it is kept, its spaces are its parent's, less the one at `used`, plus `left`.
+# `worth` is what the prices make of its spaces, and `small` the total of those that would become crumbs.
+# `lift` is what its backward bound adds to its rank, or else its parent's. `arc` leads to it, and it is a `node`.
 STATE = np.dtype(
     [
         *[(name, "u8") for name in ("key", "check")],
-        *[(name, "f8") for name in ("cost", "bound", "rank")],
-        *[(name, "i8") for name in ("waste", "left")],
-        *[(name, "i4") for name in ("batches", "parent", "used", "count", "start", "trail")],
+        *[(name, "f8") for name in ("cost", "bound", "rank", "worth", "lift")],
+        *[(name, "i8") for name in ("waste", "left", "crumbs", "lump", "small")],
+        *[(name, "i4") for name in ("batches", "parent", "used", "count", "start", "trail", "arc", "node")],
         ("merged", "?"),
     ],
     align=True,
 )
+# Where a job can go other than into one of the spaces.
+NEW_BATCH, INTO_CRUMBS, INTO_LUMP = -1, -2, -3
 # The bounds on the levels to come, without and with prices, as last computed for a waste or a (batches, waste).
 OUTLOOK = np.dtype([("stamp", "i8"), ("batches", "i8"), ("waste", "i8"), ("plain", "f8"), ("priced", "f8")])
 # `bound` is the least that any state which has ended or been lost could cost. The best schedule so far costs `best`,
@@ -33,20 +37,22 @@ TALLY = np.dtype(
 
 # Costs that agree to this share are equal: they are the same terms added in another order.
 ROUNDING = 1e-14
-KEY, CHECK = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD1B54A32D192ED03)
 
 
 class Jobs(NamedTuple):
-    """By job, longest first. `level`, `smallest`, `price_left` and the tables describe the jobs from each one on.
+    """By job, longest first. From `level` on, each array describes the jobs from that one to the last.
 
-    `values` is the knapsack table of the prices. `charges` are added to a state's rank for each of its spaces.
+    `density` is their highest price for a unit of size, and `values` the knapsack table of their prices. `charges` are
+    added to a state's rank for each of its spaces.
     """
 
     size: Ints
-    level: Ints
+    price: Floats
     load: Ints
+    level: Ints
     smallest: Ints
     price_left: Floats
+    density: Floats
     values: Floats
     charges: Floats
     shift: int
@@ -58,6 +64,7 @@ class Costs(NamedTuple):
 
     A state may have `most` batches and `most_waste`, and waste up to `idle_waste` changes no bound. With `done`
     batches after a level, all later jobs can run alone at no extra cost: the later levels then cost `after`.
+    `base` is what the levels from each one on cost at the box's low end.
     """
 
     step: Floats
@@ -74,16 +81,23 @@ class Costs(NamedTuple):
     idle_waste: Ints
     done: Ints
     after: Floats
+    base: Floats
     last_tail: float
     waste_shift: int
 
 
 class Settings(NamedTuple):
-    """States are ranked by a blend of the two bounds, in which the priced one has the share `trust`."""
+    """See `search.Ranking` and `merging.Merging`. In merging, spaces up to `crumb` become crumbs, and waste is
+    rounded down to a multiple of `grain`.
+    """
 
     width: int
-    merges: bool
     trust: float
+    hindsight: float
+    merges: bool
+    refund: float
+    crumb: int
+    grain: int
 
 
 class Memory(NamedTuple):
@@ -100,54 +114,6 @@ class Memory(NamedTuple):
     recent: Any
     marks: Any
     keys: Any
-
-
-@inner
-def hashed(space: int, seed: Any) -> Any:
-    """SplitMix64. No space counts as nothing.
-
-    The seed must be added, not multiplied: the mixing takes twice a value to twice its hash once in 64 times.
-    """
-    if not space:
-        return np.uint64(0)
-    value = np.uint64(space) * np.uint64(0x2545F4914F6CDD1D) + seed
-    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return value ^ (value >> np.uint64(31))
-
-
-@inner
-def slot_of(states: Any, slots: Any, key: Any, check: Any) -> int:
-    """Where the state with these hashes is listed, or would be. The table's length is a power of two."""
-    slot = np.int64(key >> np.uint64(16)) & (len(slots) - 1)
-    while slots[slot] >= 0 and (states[slots[slot]].key != key or states[slots[slot]].check != check):
-        slot = (slot + 1) & (len(slots) - 1)
-    return int(slot)
-
-
-@inner
-def emptied(slots: Any, entries: int) -> int:
-    """Clear enough of the table for so many entries, and return that length: a small table stays in the cache."""
-    size = 64
-    while size < 2 * entries and size < len(slots):
-        size *= 2
-    for slot in range(size):
-        slots[slot] = -1
-    return size
-
-
-@inner
-def listed(states: Any, slots: Any, index: int) -> bool:
-    """Whether the state is new. If it is not, the cheaper of the two takes the old one's place."""
-    state = states[index]
-    slot = slot_of(states, slots, state.key, state.check)
-    if slots[slot] < 0:
-        slots[slot] = index
-        return True
-    old, margin = states[slots[slot]], ROUNDING * state.cost
-    if state.cost < old.cost + (margin if old.merged and not state.merged else -margin):
-        states[slots[slot]] = state
-    return False
 
 
 @inner

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -38,8 +39,9 @@ _MANY_TYPES = 500
 _DIAGRAM_JOBS, _JOBS_PER_TYPE, _ALWAYS_DIAGRAM_JOBS = 200_000, 20, 5000
 # The first prices may take this share of the time if all jobs differ. A step takes them singly, and the LP by type.
 _PRICING_SHARE = 0.3
-# With few levels, the tree nearly always wins unless its LP is slow. The diagram then gets this share of its time.
-_FEW_LEVELS_SHARE = 0.3
+# With few levels, the tree nearly always wins unless its LP is slow, and a proof needs the tree in any case. The diagram
+# then gets this share of its time.
+_LESSER_SHARE = 0.3
 # An LP starts from up to this many patterns for each type.
 _SEEDS = 4
 # The ladder ends by itself, and until then it is what raises the bound.
@@ -48,6 +50,8 @@ _LADDER_WEIGHT = 4.0
 _TREE_START, _ANNEALING_START = 0.005, 0.03
 # With many types, annealing has this claim on the time until the root's LP is solved, and so many times its usual one.
 _EARLY_ANNEALING, _MANY_TYPES_SHARE = 2.0, 4.0
+# Until then, a wide relaxation has at most this claim: with few types, and with a number that still makes a quick LP.
+_EARLY_RELAXATIONS = 0.1, 1.0
 # The bound is worked out at least this rarely, and in at most this share of the time.
 _REPORT_SECONDS, _REPORT_SHARE = 0.05, 0.05
 
@@ -68,11 +72,12 @@ class Search:
         self._box = Box.above(self.problem.levels, np.maximum(low, self.problem.fixed_profile))
         self.queue = NodeQueue(self.incumbent, self._box)
         self._tree_queue = NodeQueue(self.incumbent, self._box, recorded=True) if argument else self.queue
-        self._passes = Passes(self._box, self.queue, self.incumbent, self._deadline, lambda: not self._go_on())
+        self._passes = Passes(self._box, self.queue, self.incumbent, self._deadline)
         self._beams = Beams(self._passes)
         self._seeds: list[Pattern] = []
         self._root_is_solved = self._finished = False
         self._annealings: list[Annealing] = []
+        self._relaxations: list[Relaxations] = []
 
     def solve(self) -> bool:
         """With every method that suits the problem's size. Returns whether the search closed its own gap."""
@@ -96,9 +101,8 @@ class Search:
             self._fill()
         if not has_diagram and not has_tree:
             self._run.explain("there are too many distinct jobs for a search, so the bound is the cheap one")
-        self._passes.awaits_the_lp = has_tree and types <= _QUICK_LP_TYPES
         methods = self._trees() if has_tree else []
-        methods += [self._annealing(self._seed + thread) for thread in range(threads)]
+        methods += [self._annealing(self._seed + thread) for thread in range(max(threads // 2, 1))]
         while has_diagram and types > _MANY_TYPES and not self._annealings[0].runs and self._go_on():
             self._annealings[0].step()
         if not self._go_on():
@@ -124,41 +128,48 @@ class Search:
         annealing = Annealing(self.incumbent, self._deadline, seed)
         self._annealings.append(annealing)
         if len(self.problem) <= _MANY_TYPES:
-            return Method(annealing.step, lambda: annealing.weight / self._run.threads, _ANNEALING_START)
+            return Method(annealing.step, lambda: annealing.weight, _ANNEALING_START)
 
         def weight() -> float:
             return max(_MANY_TYPES_SHARE * annealing.weight, _EARLY_ANNEALING * (not self._root_is_solved))
 
-        return Method(annealing.step, lambda: weight() / self._run.threads)
+        return Method(annealing.step, weight)
 
     def _diagram_methods(self, most_patterns: int) -> list[Method]:
         beams, ladder, levels = self._beams, self._first_prices(most_patterns), self.problem.levels
-        beams.step()
+        self._finish(beams.next_pass())
         methods = []
         if len(self.problem) > _MANY_TYPES:
             methods.append(Method(lambda: ladder.next_rung(not self._root_is_solved), lambda: _LADDER_WEIGHT))
-        share = _FEW_LEVELS_SHARE if len(levels) <= BRANCHED_LEVELS and len(self.problem) <= _MANY_TYPES else 1.0
-        methods.append(Method(beams.step, lambda: share * beams.weight, _TREE_START, is_lengthy=True))
+        is_the_trees = self._argument or (len(levels) <= BRANCHED_LEVELS and len(self.problem) <= _MANY_TYPES)
+        share = _LESSER_SHARE if is_the_trees else 1.0
+        methods.append(Method(beams.steps().__next__, lambda: share * beams.weight, _TREE_START))
         if len(levels) > 1:  # With one level, conflicts are not local.
-            first, second = (
-                Relaxations(style, self._passes, beams, self._tree_queue) for style in (BY_PRICES, BY_LOAD)
-            )
-            first.rival, second.rival = second, first
-            methods.append(
-                Method(first.step, lambda: share * first.weight, _TREE_START, self._run.threads, is_lengthy=True)
-            )
-            methods.append(
-                Method(second.step, lambda: share * second.weight, _TREE_START, self._run.threads, is_lengthy=True)
-            )
+            methods += self._relaxation_methods(share)
         return methods
+
+    def _relaxation_methods(self, share: float) -> list[Method]:
+        types, lanes = len(self.problem), max(self._run.threads // 2, 1)
+        first, second = (Relaxations(style, self._passes, self._beams) for style in (BY_PRICES, BY_LOAD))
+        self._relaxations, first.rival, second.rival = [first, second], second, first
+        if types <= min(_QUICK_LP_TYPES, _LP_TYPES):
+            first.most_claim = second.most_claim = _EARLY_RELAXATIONS[types > _MANY_TYPES]
+
+        def method(own: Relaxations) -> Method:
+            return Method(own.steps().__next__, lambda: share * own.weight, _TREE_START)
+
+        return [method(own) for own in self._relaxations for _ in range(lanes)]
 
     def beam(self, width: int) -> None:
         """With the beam search alone."""
         if 0 < self.problem.demand.sum() <= _DIAGRAM_JOBS:
             self._first_prices(0)
-            while self._go_on() and self._beams.step(width):
-                pass
+            self._finish(self._beams.steps(width))
         self._run.prove(self.queue.bound())
+
+    def _finish(self, steps: Iterator[bool]) -> None:
+        while self._go_on() and next(steps, False):
+            pass
 
     def _first_prices(self, most_patterns: int) -> Ladder:
         ladder = Ladder(self._box, self.queue, self.incumbent, self._use_prices)
@@ -178,7 +189,8 @@ class Search:
 
     def _on_root(self, master: RestrictedMaster, prices: Prices) -> None:
         self._passes.add_prices(prices)
-        self._passes.awaits_the_lp = False
+        for relaxations in self._relaxations:
+            relaxations.most_claim = math.inf
         self._seeds, self._root_is_solved = master.promising(_SEEDS * len(self.problem)), True
 
     def _root_patterns(self) -> list[Pattern] | None:

@@ -42,8 +42,8 @@ INSTANCES = [
 WITHOUT = {
     "nothing": [],
     "the tree": [(driver, "_LP_TYPES", 0)],
-    "the beam": [(beams.Beams, "step", lambda self: False)],
-    "the relaxation": [(relaxations.Relaxations, "step", lambda self: False)],
+    "the beam": [(beams.Beams, "next_pass", lambda self, widest=0: iter(()))],
+    "the relaxation": [(relaxations.Relaxations, "_next_task", lambda self: None)],
     "merging by prices": [(driver, "BY_PRICES", relaxations.BY_LOAD)],
     "merging by load": [(driver, "BY_LOAD", relaxations.BY_PRICES)],
     "backward bounds": [(backward, "_MOST_ARCS", 0)],

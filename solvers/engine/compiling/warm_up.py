@@ -28,7 +28,7 @@ def exercise() -> None:
     subgradient = Subgradient(problem, costs)
     subgradient.patterns()
     box = Box.above(problem.levels, np.ones(1, np.int64))
-    Diagram(problem, subgradient.prices(), costs).search(box, 3, 1, Ranking(1.0, 0.0, 0.0), lambda: math.inf)
+    list(Diagram(problem, subgradient.prices(), costs).search(box, 3, 1, Ranking(1.0, 0.0, 0.0), lambda: math.inf))
     Annealing(Incumbent(problem, [[0], [1], [2]], len), math.inf, 0).step()
     RestrictedMaster(problem, [], math.inf).add_cuts(
         violated_subsets(problem, problem.demand, [(0, 0)], np.array([1.5]))

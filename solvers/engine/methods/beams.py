@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -16,14 +17,21 @@ _LEAST_WEIGHT, _FIRST_WEIGHT, _FADING = 0.08, 0.5, 0.75
 
 
 class Beams:
-    """`weight` says how much time they deserve now, and `bounds` has their best bound for each count."""
+    """`weight` says how much time they deserve now."""
 
     def __init__(self, passes: Passes) -> None:
         self._passes, self.weight = passes, _FIRST_WEIGHT
         self._made: dict[int, int] = defaultdict(int)
-        self.bounds: dict[int, float] = defaultdict(float)
 
-    def step(self, widest: float = math.inf) -> bool:
+    def revive(self) -> None:
+        self.weight = _FIRST_WEIGHT
+
+    def steps(self, widest: float = math.inf) -> Iterator[bool]:
+        """One pass after another."""
+        while True:
+            yield (yield from self.next_pass(widest))
+
+    def next_pass(self, widest: float = math.inf) -> Generator[bool, None, bool]:
         """A pass at a count near the incumbent's or with a low bound. False if it would be wider than `widest`."""
         passes, incumbent = self._passes, self._passes.incumbent
         counts, bounds = passes.queue.open_counts()
@@ -39,10 +47,9 @@ class Beams:
         if width / _GROWTH >= widest:
             return False
         before, ranking = incumbent.cost, _RANKINGS[number % len(_RANKINGS)]
-        outcome = passes.make(passes.diagram_for(count), count, int(min(width, widest)), ranking)
-        self.bounds[count] = max(self.bounds[count], outcome.bound)
+        outcome = yield from passes.make(passes.diagram_for(count), count, int(min(width, widest)), ranking)
         if incumbent.cost < before or outcome.bound >= incumbent.cutoff:
-            self.weight = max(self.weight, _FIRST_WEIGHT)
+            self.revive()
         else:
             self.weight = max(_FADING * self.weight, _LEAST_WEIGHT)
         return True

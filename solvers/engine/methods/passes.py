@@ -1,7 +1,8 @@
 """One pass of the decision diagram: with which prices, how wide the time allows, and what it tells the others."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+from functools import partial
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from ..bounding.prices import Prices
 from ..primal.incumbent import Incumbent
 from ..tree.node_queue import NodeQueue
 
-# A pass is planned to take this share of the time left, since its time grows somewhat faster than its width.
-_TIME_SHARE = 0.65
+# A pass is planned to take this share of the time left, since the other methods go on beside it.
+_TIME_SHARE = 0.55
 # The time of a narrower pass says little about that of a wide one.
 _TIMED_WIDTH = 100
 # Prices are worth changing to if they close this share of the gap that the present ones leave.
@@ -22,15 +23,12 @@ _BETTER_PRICES = 0.1
 
 
 class Passes:
-    """`awaits_the_lp` says that far better `prices` are to come soon. Threads may make passes at once."""
+    """Threads may make passes at once."""
 
-    def __init__(
-        self, box: Box, queue: NodeQueue, incumbent: Incumbent, deadline: float, stopped: Callable[[], bool]
-    ) -> None:
+    def __init__(self, box: Box, queue: NodeQueue, incumbent: Incumbent, deadline: float) -> None:
         self.queue, self.incumbent = queue, incumbent
-        self._box, self._levels, self._deadline, self._stopped = box, incumbent.problem.levels, deadline, stopped
+        self._box, self._levels, self._deadline = box, incumbent.problem.levels, deadline
         self.prices: list[Prices] = []
-        self.awaits_the_lp = False
         self._diagram: Diagram | None = None
         self._seconds_per_width: dict[Merging | None, float] = {}
 
@@ -38,12 +36,16 @@ class Passes:
         if not prices.sum_price:
             self.prices.append(prices)
 
+    def root_bound(self, count: int) -> float:
+        """What the load and the best prices show without any search."""
+        return max(self._levels.cost(self._box.low, count), *map(partial(self._bound, count), self.prices))
+
+    def _bound(self, count: int, prices: Prices) -> float:
+        return float(prices.bounds(self._levels, self._box, np.array([count]))[0])
+
     def diagram_for(self, count: int, present: Diagram | None = None) -> Diagram:
         """The one with the best prices for this count, unless the `present` one has nearly as good."""
-
-        def bound(prices: Prices) -> float:
-            return float(prices.bounds(self._levels, self._box, np.array([count]))[0])
-
+        bound = partial(self._bound, count)
         prices, diagram = max(self.prices, key=bound), self._diagram
         if present and bound(prices) - (had := bound(present.prices)) <= _BETTER_PRICES * (self.incumbent.cutoff - had):
             return present
@@ -61,20 +63,28 @@ class Passes:
         merging: Merging | None = None,
         backward: BackwardBounds | None = None,
         raised: float = 0.0,
-    ) -> Outcome:
-        """The cutoff is the incumbent's, `raised` by so much."""
-        start = time.monotonic()
+        is_wanted: Callable[[], bool] = lambda: True,
+    ) -> Generator[bool, None, Outcome]:
+        """In short steps. The cutoff is the incumbent's, `raised` by so much."""
+        start, seconds = time.monotonic(), 0.0
         # A pass that is cut off gives nothing, so the last one is only as wide as the time allows.
         affordable = _TIME_SHARE * (self._deadline - start) / max(self._seconds_per_width.get(merging, 0), 1e-12)
         width = max(int(min(width, diagram.widest, affordable)), 1)
 
         def cutoff() -> float:
             needless = not raised and self.queue.count_bounds[count] >= self.incumbent.cutoff
-            return 0.0 if needless or self._stopped() else self.incumbent.cutoff + raised
+            return 0.0 if needless or not is_wanted() else self.incumbent.cutoff + raised
 
-        outcome = diagram.search(self._box, count, width, ranking, cutoff, merging, backward)
-        if width >= _TIMED_WIDTH:
-            self._seconds_per_width[merging] = (time.monotonic() - start) / width
+        steps = diagram.search(self._box, count, width, ranking, cutoff, merging, backward)
+        try:
+            while next(steps):
+                seconds += time.monotonic() - start
+                yield True
+                start = time.monotonic()
+        except StopIteration as end:
+            outcome: Outcome = end.value
+        if width >= _TIMED_WIDTH and outcome.bound:
+            self._seconds_per_width[merging] = (seconds + time.monotonic() - start) / width
         if outcome.patterns:
             self.incumbent.offer(outcome.patterns)
         self.queue.bound_up_to(count, outcome.bound)

@@ -1,6 +1,5 @@
 """Methods that take turns on one problem, on one thread or several."""
 
-import math
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -15,15 +14,13 @@ class Method:
     """`step` does some work, or returns False if it has none for now. `weight` is the method's claim on the time.
 
     `seconds` is the time that it has had. A method that starts with some lets the others go first.
-    One step of a method that `is_lengthy` may take as long as all its steps before.
+    It is on one thread at a time.
     """
 
     step: Callable[[], bool]
     weight: Callable[[], float]
     seconds: float = 0.0
-    most_threads: int = 1
-    is_lengthy: bool = False
-    threads: int = 0
+    running: bool = False
     resting: bool = False
 
     @property
@@ -57,16 +54,14 @@ class Portfolio:
             self._faults.append(fault)
 
     def _next(self) -> Method | None:
-        """A thread that is only waiting for the tree's next node does not start a lengthy step ahead of its share."""
-        due = max((one.served for one in self._methods if one.threads), default=math.inf)
-        ready = [one for one in self._methods if not one.resting and one.threads < one.most_threads]
-        return min(ready, key=lambda one: (one.is_lengthy and one.served > due, one.served), default=None)
+        ready = [one for one in self._methods if not one.resting and not one.running]
+        return min(ready, key=lambda one: one.served, default=None)
 
     def _turn(self) -> bool:
         with self._lock:
             if method := self._next():
-                method.threads += 1
-            elif not any(one.threads for one in self._methods):
+                method.running = True
+            elif not any(one.running for one in self._methods):
                 return False
         if not method:
             time.sleep(_PATIENCE)
@@ -75,8 +70,7 @@ class Portfolio:
         worked = method.step()
         with self._lock:
             method.seconds += time.monotonic() - start
-            method.threads -= 1
-            method.resting = not worked
+            method.running, method.resting = False, not worked
             # Any work may have given the resting methods something to do.
             for other in self._methods if worked else ():
                 other.resting = False

@@ -1,7 +1,9 @@
 """Which relaxation of the diagram to make next: for which batch count, how wide, and from which backward bounds."""
 
+import math
 import threading
 from collections import defaultdict
+from collections.abc import Callable, Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,6 @@ import numpy as np
 from ..bounding.diagram.backward import BackwardBounds
 from ..bounding.diagram.merging import Merging
 from ..bounding.diagram.search import Diagram, Outcome, Ranking
-from ..tree.node_queue import NodeQueue
 from .beams import Beams
 from .passes import Passes
 
@@ -29,99 +30,125 @@ _FIRST_WIDTH, _GROWTH = 100, 3
 _FEW_COUNTS = 3
 # Backward bounds are kept for so many counts.
 _KEPT_COUNTS = 4
-# The claim on the time, against the tree's 1. A relaxation is ahead, or far ahead, if it closes any or a third of the
-# gap that the others leave. It is hopeless if it falls short of them by twice that gap.
-_HOPELESS, _BEHIND, _AHEAD, _FAR_AHEAD = 0.02, 0.25, 1.0, 5.0
-_FADING = 0.4
+# The claim on the time, against the tree's 1, by the share of the gap that a pass closes. That is the gap which its
+# prices and the load leave. Where conflicts are not local, it closes next to none of it.
+_SHARES_CLOSED, _CLAIMS = (0.0, 0.2, 0.35, 0.6), (0.04, 0.15, 1.0, 4.0)
+_FIRST_CLAIM = 0.5
+# The claim fades by this factor with each pass in a row that gains nothing.
+_FADING = 0.35
 # The style that did worse at the same width keeps this share of its claim.
-_TRAILING = 0.08
+_TRAILING = 0.1
+
+
+class _Task(NamedTuple):
+    """A pass `at_count`, with its cutoff `raised` so that it also bounds the `weakest` count."""
+
+    at_count: int
+    width: int
+    weakest: int
+    raised: float
 
 
 class Relaxations:
-    """Passes in one style, which compete with those of their `rival`. Threads may make passes at once."""
+    """Passes in one style, which compete with those of their `rival`. Threads may make passes at once.
 
-    def __init__(self, style: Style, passes: Passes, beams: Beams, tree_queue: NodeQueue) -> None:
-        self._style, self._passes, self._beams, self._tree_queue = style, passes, beams, tree_queue
+    `most_claim` limits the time for all but the narrowest, for as long as far better prices are about to come.
+    """
+
+    def __init__(self, style: Style, passes: Passes, beams: Beams) -> None:
+        self._style, self._passes, self._beams = style, passes, beams
         self._queue, self._incumbent, self._lock = passes.queue, passes.incumbent, threading.Lock()
-        self.rival: Relaxations = self
+        self.rival, self.most_claim = self, math.inf
+        self._prices_seen = self._running = self._starts = 0
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._starts += 1
         self._diagram: Diagram | None = None  # With a refund, the one whose prices the backward bounds hold for.
-        self._prices_seen = 0
         self._backward: dict[int, BackwardBounds] = {}  # By count, as are the next two.
         self._widths: dict[int, int] = defaultdict(int)
-        self._bounds: dict[int, float] = defaultdict(float)
+        self._best_bounds: dict[int, float] = defaultdict(float)
         self._bounds_by_width: dict[int, float] = {}
-        self._lead: tuple[int, float] | None = None  # The last pass's count and bound, if that was ahead.
-        self._width, self._exact_width, self._claim = _FIRST_WIDTH, 0, _AHEAD / 2
+        self._width, self._exact_width, self._claim, self._stalls = _FIRST_WIDTH, 0, _FIRST_CLAIM, 0
 
     @property
     def weight(self) -> float:
         if self._has_new_prices:
-            return _AHEAD
-        if self._passes.awaits_the_lp and self._width > _FIRST_WIDTH * _GROWTH:
-            return min(self._claim, _BEHIND / 2)
+            return _CLAIMS[-1]
         own, other = self._bounds_by_width, self.rival._bounds_by_width
         width = max(own.keys() & other.keys(), default=None)
-        return self._claim * (_TRAILING if width and own[width] < other[width] else 1.0)
-
-    def step(self) -> bool:
-        """The width grows until a pass is exact, and then serves for the other counts."""
-        if self._has_new_prices:
-            return self._consider_new_prices()
-        if (lead := self._lead) and self._share_closed(*lead) < 0:  # It was ahead only of an unfinished LP.
-            self._lead, self._claim = None, _BEHIND
-            return True
-        with self._lock:
-            counts, bounds = self._queue.open_counts()
-            if not len(counts):
-                return False
-            sweeping = len(counts) > _FEW_COUNTS and self._exact_width < self._width
-            while not (due := [at for at, k in enumerate(counts) if self._widths[k] < self._width]) or (
-                sweeping and self._widths[int(counts[-1])] >= self._width
-            ):
-                self._width *= _GROWTH
-            count = int(counts[-1] if sweeping else counts[due[int(bounds[due].argmin())]])
-            width = self._widths[count] = self._width
-        # To bound the smaller counts as far as the cutoff, the pass goes as much further as its own count is dearer.
-        bases = self._queue.bases(counts) if sweeping else np.zeros(1)
-        raised = float(bases[-1] - bases.min())
-        lowest = int(counts[bounds.argmin()]) if sweeping else count
-        outcome = self._relax(count, width, raised)
-        with self._lock:
-            if outcome.exact:
-                self._exact_width = max(self._exact_width, width)
-            else:
-                self._width = max(self._width, width * _GROWTH)
-            self._bounds_by_width = {width: outcome.bound - raised} | self._bounds_by_width
-        self._reweigh(lowest, outcome.bound - raised)
-        return True
+        claim = min(self._claim, self.most_claim) if self._width > _FIRST_WIDTH * _GROWTH else self._claim
+        return claim * (_TRAILING if width and own[width] < other[width] else 1.0)
 
     @property
     def _has_new_prices(self) -> bool:
         return bool(self._diagram) and self._prices_seen < len(self._passes.prices)
 
-    def _consider_new_prices(self) -> bool:
-        """With clearly better ones, the style starts afresh."""
-        with self._lock:
-            self._prices_seen, present = len(self._passes.prices), self._diagram
-            if self._passes.diagram_for(self._incumbent.count, present) is not present:
-                self._diagram, self._backward, self._bounds_by_width = None, {}, {}
-                self._width, self._exact_width, self._claim = _FIRST_WIDTH, 0, _AHEAD
-                self._widths.clear()
-                self._bounds.clear()
-        return True
+    def steps(self) -> Iterator[bool]:
+        """One pass after another. Several of these take different counts."""
+        while True:
+            self._consider_new_prices()
+            if task := self._next_task():
+                for _ in self._carry_out(task):
+                    yield True
+                    self._consider_new_prices()
+            yield task is not None
 
-    def _relax(self, count: int, width: int, raised: float) -> Outcome:
-        """From the backward bounds of the nearest count that is no smaller. Failing those, a narrow pass goes first."""
-        merging, ranking = self._style
+    def _consider_new_prices(self) -> None:
+        """Clearly better prices are worth a new start."""
         with self._lock:
-            diagram = self._passes.diagram_for(count, self._diagram if merging.refund else None)
-            if merging.refund and diagram is not self._diagram:
-                self._diagram, self._backward = diagram, {}
+            if self._has_new_prices:
+                self._prices_seen, present = len(self._passes.prices), self._diagram
+                if self._passes.diagram_for(self._incumbent.count, present) is not present:
+                    self._start_afresh()
+
+    def _next_task(self) -> _Task | None:
+        """The width grows until a pass is exact, and then serves for the other counts."""
+        with self._lock:
+            counts, bounds = self._queue.open_counts()
+            sweeping = len(counts) > _FEW_COUNTS and self._exact_width < self._width
+            candidates = counts[-1:] if sweeping else counts[np.argsort(bounds, kind="stable")]
+            while not (due := [count for count in candidates.tolist() if self._widths[count] < self._width]):
+                if self._running or not len(counts):
+                    return None
+                self._width *= _GROWTH
+            self._widths[due[0]], self._running = self._width, self._running + 1
+            if not sweeping:
+                return _Task(due[0], self._width, due[0], 0.0)
+            # To bound the smaller counts as far as the cutoff, the pass goes as much further as its count is dearer.
+            bases = self._queue.bases(counts)
+            return _Task(due[0], self._width, int(counts[bounds.argmin()]), float(bases[-1] - bases.min()))
+
+    def _carry_out(self, task: _Task) -> Iterator[bool]:
+        start = self._starts
+        outcome = yield from self._relax(task, lambda: self._starts == start)
+        with self._lock:
+            self._running -= 1
+            if self._starts != start or not outcome.bound:
+                return
+            if outcome.exact:
+                self._exact_width = max(self._exact_width, task.width)
+            else:
+                self._width = max(self._width, task.width * _GROWTH)
+            self._bounds_by_width = {task.width: outcome.bound - task.raised} | self._bounds_by_width
+            if task.width > _FIRST_WIDTH:  # The first pass has no backward bounds, so it says little.
+                self._reweigh(task.weakest, outcome.bound - task.raised)
+
+    def _relax(self, task: _Task, is_wanted: Callable[[], bool]) -> Generator[bool, None, Outcome]:
+        """From the backward bounds of the nearest count that is no smaller. At a new count, a narrow pass goes first."""
+        (merging, ranking), (count, width, _, raised) = self._style, task
+        with self._lock:
+            if merging.refund and not self._diagram:
+                self._diagram = self._passes.diagram_for(self._incumbent.count)
+            diagram = self._diagram or self._passes.diagram_for(count)
             known = self._backward
             backward = known.get(min((other for other in known if other >= count), default=count))
-        if not backward and width >= _FIRST_WIDTH * _GROWTH**2:
-            backward = self._passes.make(diagram, count, width // _GROWTH**2, ranking, merging, None, raised).backward
-        outcome = self._passes.make(diagram, count, width, ranking, merging, backward, raised)
+        is_new = not backward or (count not in known and not raised)
+        for own in (width // _GROWTH**2, width) if is_new and width >= _FIRST_WIDTH * _GROWTH**2 else (width,):
+            outcome = yield from self._passes.make(diagram, count, own, ranking, merging, backward, raised, is_wanted)
+            backward = outcome.backward
+            if outcome.exact:
+                break
         with self._lock:
             known.pop(count, None)
             known[count] = outcome.backward
@@ -129,21 +156,11 @@ class Relaxations:
                 del known[next(iter(known))]
         return outcome
 
-    def _share_closed(self, count: int, bound: float) -> float:
-        """How much of the gap that the tree and the beams leave this bound closes."""
-        cutoff, others = self._incumbent.cutoff, max(self._tree_queue.tree_bound(count), self._beams.bounds[count])
-        return (bound - others) / (cutoff - others) if others < cutoff else 0.0
-
     def _reweigh(self, count: int, bound: float) -> None:
-        closed = self._share_closed(count, bound)
-        self._lead = (count, bound) if closed > 0 else None
-        stalled = bound <= self._bounds[count] * (1 + 1e-9)
-        self._bounds[count] = max(self._bounds[count], bound)
-        if closed < -2:
-            self._claim = max(_FADING * self._claim, _HOPELESS)
-        elif stalled:
-            self._claim = max(_FADING * self._claim, _AHEAD / 2 if closed > 0 else _BEHIND)
-            if closed > 0:  # The bound may be right, and the schedule not.
-                self._beams.weight = _AHEAD
-        else:
-            self._claim = _FAR_AHEAD if closed > 1 / 3 else _AHEAD
+        cutoff, start = self._incumbent.cutoff, self._passes.root_bound(count)
+        closed = (bound - start) / (cutoff - start) if start < cutoff else 1.0
+        self._stalls = self._stalls + 1 if bound <= self._best_bounds[count] * (1 + 1e-9) else 0
+        self._best_bounds[count] = max(self._best_bounds[count], bound)
+        self._claim = max(float(np.interp(closed, _SHARES_CLOSED, _CLAIMS)) * _FADING**self._stalls, _CLAIMS[0])
+        if self._stalls and closed > _SHARES_CLOSED[-2]:  # The bound may be right, and the schedule not.
+            self._beams.revive()

@@ -116,14 +116,6 @@ class NodeQueue:
             self._discarded = min(self._discarded, float(np.delete(bounds, counts).min(initial=math.inf)))
             return counts, bounds[counts]
 
-    def tree_bound(self, count: int) -> float:
-        """The bound at this count from the nodes alone."""
-        with self._lock:
-            nodes = (*(entry[-1] for entry in self._waiting), *self._taken.values())
-            return min(
-                (float(bound) for node in nodes for bound in node.bounds[node.counts == count]), default=math.inf
-            )
-
     def bound(self, rounded: bool = True) -> float:
         """If every makespan is a multiple of a grain, the bound is `rounded` up to one."""
         with self._lock:

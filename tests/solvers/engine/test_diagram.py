@@ -39,6 +39,14 @@ SHORTAGES = [
 ]
 
 
+def finished(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
 def passes(instance, seed, widths, merging, cutoff=math.inf):
     """The count, the bound and the cost of the packing found. Each pass has the backward bounds of all before it."""
     problem, rng, known = reduced(instance), random.Random(seed), None
@@ -49,7 +57,7 @@ def passes(instance, seed, widths, merging, cutoff=math.inf):
     diagram = Diagram(problem, random_prices(problem, seed), levels.times)
     for count, width in itertools.product(levels.counts(box.low)[::-1].tolist(), widths):
         ranking = Ranking(*(rng.random() for _ in range(4)))
-        outcome = diagram.search(box, count, width, ranking, lambda: cutoff, merging, known)
+        outcome = finished(diagram.search(box, count, width, ranking, lambda: cutoff, merging, known))
         known = outcome.backward
         if outcome.patterns:
             validate(instance, problem.packing(outcome.patterns))
@@ -92,7 +100,7 @@ def test_a_refund_and_backward_bounds_each_strengthen_a_narrow_pass():
     diagram, count = Diagram(problem, subgradient.prices(), levels.times), levels.n
 
     def relaxed(style, known=None):
-        return diagram.search(box, count, 200, style.ranking, lambda: math.inf, style.merging, known)
+        return finished(diagram.search(box, count, 200, style.ranking, lambda: math.inf, style.merging, known))
 
     first = relaxed(BY_PRICES)
     assert relaxed(BY_LOAD).bound < first.bound < relaxed(BY_PRICES, first.backward).bound

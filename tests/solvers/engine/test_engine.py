@@ -34,7 +34,7 @@ NO_DIVES = ((branch_and_price.BranchAndPrice, "_time_to_dive", lambda self, whol
 NO_CUTS = ((branch_and_price, "violated_subsets", lambda *solution: []),)
 ONLY_RELAXATIONS = (
     (driver, "_LP_TYPES", 0),
-    (beams.Beams, "step", lambda self: False),
+    (beams.Beams, "next_pass", lambda self, widest=0: iter(())),
     (relaxations, "_FIRST_WIDTH", 1),
     NO_ANNEALING,
 )
@@ -47,7 +47,7 @@ ROUTES = {
     "HiGHS after a failure": (*NO_DIAGRAM, (program, "_MOST_CALLS", 0)),
     "beam": (
         (driver, "_LP_TYPES", 0),
-        (relaxations.Relaxations, "step", lambda self: False),
+        (relaxations.Relaxations, "_next_task", lambda self: None),
         (beams, "_FIRST_WIDTH", 1),
         NO_ANNEALING,
     ),

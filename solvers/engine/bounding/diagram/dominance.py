@@ -31,12 +31,13 @@ def listed(memory: Memory, graph: Graph, slots: Any, index: int) -> bool:
 
 
 @inner
-def remove_dominated(memory: Memory, graph: Graph, slots: Any) -> None:
+def remove_dominated(memory: Memory, graph: Graph, slots: Any, highest_rank: float) -> None:
+    """Gives them an infinite rank. Children of a higher rank than that given will hardly be kept, so they are let be."""
     tally = memory.tally[0]
     own = memory.spaces[(tally.job + 1) % 2]  # Free until the next layer is written.
     for index in range(tally.children):
         child = memory.children[index]
-        if child.count <= MOST_COMPARED:
+        if child.count <= MOST_COMPARED and child.rank <= highest_rank:
             write_spaces(memory, child, own)
             tally.work += 1 + child.count
             if _dominated(memory, graph, slots, child, own):

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ....profiles.levels import Floats
 from ...compiling.jit import compiled, inner
 from .backward import Graph, lead_to, make_room, new_arc, new_node, recall
 from .children import appraise, place, sign
@@ -26,7 +25,7 @@ def advance(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, graph:
         slots = memory.slots[: emptied(memory.slots, capacity)]
         for index in range(tally.parents):
             _expand(jobs, costs, settings, memory, graph, index, slots, capacity)
-        remove_dominated(memory, graph, slots)
+        remove_dominated(memory, graph, slots, _rank_at(memory, settings.width + settings.width // 3 + 8))
         _select(jobs, costs, settings, memory, graph)
         _descend(jobs, costs, settings, memory, graph)
 
@@ -105,10 +104,7 @@ def _finish(memory: Memory, parent: Any, used: int, cost: float) -> None:
 def _select(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, graph: Graph) -> None:
     """Keep the best children, up to the width. Those of infinite rank are dominated, and simply go."""
     tally, children = memory.tally[0], memory.children
-    if tally.children > settings.width:
-        for index in range(tally.children):
-            memory.ranks[index] = children[index].rank
-        tally.threshold = min(tally.threshold, _smallest(memory.ranks[: tally.children], settings.width))
+    tally.threshold = min(tally.threshold, _rank_at(memory, settings.width))
     kept = 0
     for index in range(tally.children):
         if children[index].rank <= tally.threshold and children[index].rank < np.inf and kept < settings.width:
@@ -120,8 +116,13 @@ def _select(jobs: Jobs, costs: Costs, settings: Settings, memory: Memory, graph:
 
 
 @inner
-def _smallest(values: Floats, place: int) -> float:
-    """The value that sorting would put in this place, by Hoare's selection."""
+def _rank_at(memory: Memory, place: int) -> float:
+    """The rank that sorting the children would put in this place, by Hoare's selection. Infinite beyond the last."""
+    values = memory.ranks[: memory.tally[0].children]
+    if place >= len(values):
+        return np.inf
+    for index in range(len(values)):
+        values[index] = memory.children[index].rank
     low, high = 0, len(values) - 1
     while low < high:
         pivot, left, right = values[(low + high) // 2], low, high

@@ -15,7 +15,7 @@ A layer keeps only its best states. The others are treated in one of two ways, a
 
 import bisect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,7 +45,7 @@ _WASTE_STEPS = 256
 # so the steps can then be fewer.
 _STEPS_TIMES_JOBS, _FEWEST_STEPS = 12_000, 20
 # About 20 ms between looks at the clock.
-_WORK_PER_CALL = 1_000_000
+_WORK_PER_CALL = 400_000
 # Between states of equal rank, those with their free space in fewer batches win. This is the share of a batch's cost.
 _TIE_BREAK = 1e-5
 
@@ -117,8 +117,8 @@ class Diagram:
         cutoff: Callable[[], float],
         merging: Merging | None = None,
         backward: BackwardBounds | None = None,
-    ) -> Outcome:
-        """One pass for K = `count`. `cutoff` is asked again and again, and gives up the pass by returning 0."""
+    ) -> Generator[bool, None, Outcome]:
+        """One pass for K = `count`, in short steps. `cutoff` is asked before each, and gives up by returning 0."""
         layer_count, room, shares = len(self._kinds), self._problem.room, self._shares
         settings = self._settings(width, ranking, merging)
         per_space = _TIE_BREAK * shares * (1 - shares) + ranking.parsimony / layer_count * (shares > 0)
@@ -137,6 +137,8 @@ class Diagram:
             if not tally["cutoff"]:
                 return Outcome(0.0, self._best_packing(memory), False, backward)
             layers.advance(jobs, costs, settings, memory, graph, tally["work"] + _WORK_PER_CALL)
+            if tally["parents"]:
+                yield True
         look_back(graph)
         bound = float(min(max(tally["bound"], costs.base[0] + graph.values[len(graph.known)]), tally["cutoff"]))
         is_exact = bool(bound >= min(tally["best"], tally["cutoff"]) * (1 - 1e-12))

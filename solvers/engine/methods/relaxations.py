@@ -135,7 +135,7 @@ class Relaxations:
                 self._reweigh(task.weakest, outcome.bound - task.raised)
 
     def _relax(self, task: _Task, is_wanted: Callable[[], bool]) -> Generator[bool, None, Outcome]:
-        """From the backward bounds of the nearest count that is no smaller. At a new count, a narrow pass goes first."""
+        """From the backward bounds of the nearest count that is no smaller. A new count gets a narrow pass first."""
         (merging, ranking), (count, width, _, raised) = self._style, task
         with self._lock:
             if merging.refund and not self._diagram:

@@ -7,6 +7,7 @@ import random
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -37,6 +38,8 @@ _DIVING_SHARE, _DIVING_LOAN = 0.07, 0.05
 # none ever does: it would take long, and the beam search does better.
 _HEAD_START = 20
 _HASTES = (1.0, 0.3, 0.1)
+# Below a branch on pairs, up to so many nodes are worked on before those left go back to the queue.
+_OWN_NODES = 150
 # A bound has risen if by this share. The activity of types fades by this factor each time.
 _RISE, _MEMORY = 1e-9, 0.95
 
@@ -89,18 +92,40 @@ class BranchAndPrice:
                 self._nodes += 1
                 if not master or master.failed:
                     master = self._new_master(master is not None)
-                self._queue.give_back(taken, (yield from self._process(master, taken)))
+                self._queue.give_back(taken, (yield from self._work_on(master, taken)))
             yield taken is not None
 
-    def _process(self, master: RestrictedMaster, taken: Node) -> Generator[bool, None, list[Node]]:
-        """Returns what is left of the node."""
-        node, count = taken, taken.count
+    def _work_on(self, master: RestrictedMaster, taken: Node) -> Generator[bool, None, list[Node]]:
+        """Returns what is left of the node.
+
+        Branches on pairs are followed here, depth first. Another worker would lack the cuts and the activity.
+        """
+        waiting = yield from self._process(master, taken, partial(self._queue.update, taken))
+        closed = []
+        for _ in range(_OWN_NODES if len(waiting[0].rows) > len(taken.rows) else 0):
+            while waiting and not self._still_open(waiting[-1]):
+                closed.append(waiting.pop())
+            if not waiting or master.failed:
+                break
+            self._nodes += 1
+            yield True
+            waiting += yield from self._process(master, waiting.pop(), self._still_open)
+        return closed + waiting
+
+    def _still_open(self, node: Node) -> Node | None:
+        return node.still_open(self._queue.count_bounds, self._incumbent.cutoff)[0]
+
+    def _process(
+        self, master: RestrictedMaster, node: Node, update: Callable[[Node], Node | None]
+    ) -> Generator[bool, None, list[Node]]:
+        """Returns the node with higher bounds, or its parts. `update` is told of those, and says what is still open."""
+        count = node.count
         if not node.depth and not node.solved:
             count = int(node.counts[np.abs(node.counts - self._incumbent.count).argmin()])
         master.impose(node.box.high, node.rows, node.cuts)
         rounds, stalls, before = 0, 0, -np.inf
         while True:
-            node, prices = yield from self._relax(master, taken, node, count)
+            node, prices = yield from self._relax(master, node, count, update)
             if prices is None:
                 return [node]
             if not node.depth and not rounds and not prices.penalties:
@@ -154,7 +179,7 @@ class BranchAndPrice:
         return branching.divide(self._problem, node, split) if split else []
 
     def _relax(
-        self, master: RestrictedMaster, taken: Node, node: Node, count: int
+        self, master: RestrictedMaster, node: Node, count: int, update: Callable[[Node], Node | None]
     ) -> Generator[bool, None, tuple[Node, Prices | None]]:
         """Solve the node's LP for one count. The prices are None if that closed the count, or if the LP failed."""
         best, only = None, np.array([count])
@@ -172,7 +197,7 @@ class BranchAndPrice:
                 if best_bound > node.bounds[node.counts == count][0] * (1 + _RISE):
                     self._note_activity(best)
                 node = node.bounded(self._levels, best)
-            still_open = self._queue.update(taken, node)
+            still_open = update(node)
             if not master.solved or not still_open or count not in still_open.counts:
                 return node, None
             node = replace(still_open, centre=np.floor(master.profile + TOLERANCE).astype(np.int64))

@@ -32,7 +32,7 @@ def listed(memory: Memory, graph: Graph, slots: Any, index: int) -> bool:
 
 @inner
 def remove_dominated(memory: Memory, graph: Graph, slots: Any, highest_rank: float) -> None:
-    """Gives them an infinite rank. Children of a higher rank than that given will hardly be kept, so they are let be."""
+    """Gives them an infinite rank. Children above the highest rank will hardly be kept, so they are not checked."""
     tally = memory.tally[0]
     own = memory.spaces[(tally.job + 1) % 2]  # Free until the next layer is written.
     for index in range(tally.children):

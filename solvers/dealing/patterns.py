@@ -10,6 +10,7 @@ Under any prices on the jobs, a batch is worth at most a knapsack for its level 
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -137,9 +138,7 @@ class PatternMaster(Master):
                 excesses += [(excess[at], kind, table, items, starts[present[at]]) for at in best.tolist()]
         excesses.sort(key=lambda one: -one[0])
         self._candidates = [self._best_pattern(*one[1:]) for one in excesses[:_PATTERNS_A_ROUND]]
-        return Prices(
-            prices.duals, prices.values + np.array(list(map(self.grid.values, worth))), prices.demand, prices.scale
-        )
+        return replace(prices, values=prices.values + np.array(list(map(self.grid.values, worth))))
 
     def _best_pattern(self, kind: int, table: Table, items: Ints, start: int) -> Pattern:
         space, types = self._spaces[kind] >> table.shift, []

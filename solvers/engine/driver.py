@@ -69,6 +69,7 @@ class Search:
         with run.building():
             self.problem = rounding.relaxed(run.levels.for_search())
         self.incumbent = Incumbent(self.problem, run.packing or run.batches, self._offer)
+        self._lanes = max(run.threads // 2, 1)  # So many annealings, and relaxations of each style, can run at once.
         self._box = Box.above(self.problem.levels, np.maximum(low, self.problem.fixed_profile))
         self.queue = NodeQueue(self.incumbent, self._box)
         self._tree_queue = NodeQueue(self.incumbent, self._box, recorded=True) if argument else self.queue
@@ -94,7 +95,7 @@ class Search:
 
     def _methods(self) -> list[Method]:
         """Setting them up includes the first steps, which each method builds on."""
-        types, jobs, threads = len(self.problem), int(self.problem.demand.sum()), self._run.threads
+        types, jobs = len(self.problem), int(self.problem.demand.sum())
         has_tree = types <= _LP_TYPES
         has_diagram = jobs <= min(_DIAGRAM_JOBS, max(_JOBS_PER_TYPE * types, _ALWAYS_DIAGRAM_JOBS))
         if not has_diagram:
@@ -102,7 +103,7 @@ class Search:
         if not has_diagram and not has_tree:
             self._run.explain("there are too many distinct jobs for a search, so the bound is the cheap one")
         methods = self._trees() if has_tree else []
-        methods += [self._annealing(self._seed + thread) for thread in range(max(threads // 2, 1))]
+        methods += [self._annealing(self._seed + lane) for lane in range(self._lanes)]
         while has_diagram and types > _MANY_TYPES and not self._annealings[0].runs and self._go_on():
             self._annealings[0].step()
         if not self._go_on():
@@ -121,7 +122,7 @@ class Search:
             RemoteTree(worker, queue, incumbent, self._root_patterns, self._deadline, seed)
             for seed, worker in enumerate(workers, self._seed + 1)
         ]
-        weight = min(_QUICK_LP_TYPES / len(self.problem), 1.0) / len(trees)
+        weight = min(_QUICK_LP_TYPES / len(self.problem), 1.0) * self._lanes / len(trees)
         return [Method(tree.step, lambda: weight) for tree in trees]
 
     def _annealing(self, seed: int) -> Method:
@@ -141,15 +142,15 @@ class Search:
         methods = []
         if len(self.problem) > _MANY_TYPES:
             methods.append(Method(lambda: ladder.next_rung(not self._root_is_solved), lambda: _LADDER_WEIGHT))
-        is_the_trees = self._argument or (len(levels) <= BRANCHED_LEVELS and len(self.problem) <= _MANY_TYPES)
-        beam_share, relaxation_share = _LESSER_SHARES if is_the_trees else (1.0, 1.0)
+        is_up_to_the_tree = self._argument or (len(levels) <= BRANCHED_LEVELS and len(self.problem) <= _MANY_TYPES)
+        beam_share, relaxation_share = _LESSER_SHARES if is_up_to_the_tree else (1.0, 1.0)
         methods.append(Method(beams.steps().__next__, lambda: beam_share * beams.weight, _TREE_START))
         if len(levels) > 1:  # With one level, conflicts are not local.
             methods += self._relaxation_methods(relaxation_share)
         return methods
 
     def _relaxation_methods(self, share: float) -> list[Method]:
-        types, lanes = len(self.problem), max(self._run.threads // 2, 1)
+        types = len(self.problem)
         first, second = (Relaxations(style, self._passes, self._beams) for style in (BY_PRICES, BY_LOAD))
         self._relaxations, first.rival, second.rival = [first, second], second, first
         if types <= min(_QUICK_LP_TYPES, _LP_TYPES):
@@ -158,7 +159,7 @@ class Search:
         def method(own: Relaxations) -> Method:
             return Method(own.steps().__next__, lambda: share * own.weight, _TREE_START)
 
-        return [method(own) for own in self._relaxations for _ in range(lanes)]
+        return [method(own) for own in self._relaxations for _ in range(self._lanes)]
 
     def beam(self, width: int) -> None:
         """With the beam search alone."""

@@ -34,6 +34,8 @@ BRANCHED_LEVELS = 12
 _STALLS, _PROGRESS = 3, 0.02
 # Dives get this share of the time. At a whole profile, which is likely to be packable, they may borrow these seconds.
 _DIVING_SHARE, _DIVING_LOAN = 0.07, 0.05
+# With more levels, branching on pairs seldom settles a whole profile, so dives from one get this share.
+_EAGER_DIVING_SHARE = 0.5
 # With few levels a whole profile comes soon, so no dive starts from a fractional one before this many nodes. With many,
 # none ever does: it would take long, and the beam search does better.
 _HEAD_START = 20
@@ -213,7 +215,8 @@ class BranchAndPrice:
     def _time_to_dive(self, whole: bool) -> bool:
         if not whole and (len(self._levels) > FEW_LEVELS or self._nodes <= _HEAD_START):
             return False
-        return self._dived <= _DIVING_SHARE * self._worked + _DIVING_LOAN * whole
+        share = _EAGER_DIVING_SHARE if whole and len(self._levels) > BRANCHED_LEVELS else _DIVING_SHARE
+        return self._dived <= share * self._worked + _DIVING_LOAN * whole
 
     def _dive(self, master: RestrictedMaster, target: Ints, count: int, whole: bool) -> Iterator[bool]:
         self._diving, self._dives = True, self._dives + whole

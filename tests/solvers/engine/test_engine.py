@@ -21,6 +21,7 @@ from kilnbench.solvers.engine.primal import annealing
 from kilnbench.solvers.engine.primal.filling import fill
 from kilnbench.solvers.engine.primal.incumbent import Incumbent
 from kilnbench.solvers.engine.tree import branch_and_price
+from kilnbench.solvers.engine.tree.node_queue import NodeQueue
 from kilnbench.solvers.heuristics.repairs import fflpt_split
 from kilnbench.solvers.profiles.levels import Levels
 from kilnbench.solvers.result import LIBRARY_FAILED
@@ -28,6 +29,12 @@ from kilnbench.solvers.run import Run
 from support import DATA, close, instances, optimum, random_instance
 
 warm_up.exercise()
+
+
+def is_at_the_root(queue):
+    return queue.waiting and not queue._waiting[0][-1].depth
+
+
 NO_ANNEALING = (annealing.Annealing, "step", lambda self: False)
 NO_DIAGRAM = (driver, "_DIAGRAM_JOBS", 0), (driver.Search, "_fill", lambda self: None), NO_ANNEALING
 NO_DIVES = ((branch_and_price.BranchAndPrice, "_time_to_dive", lambda self, whole: False),)
@@ -37,6 +44,17 @@ ONLY_RELAXATIONS = (
     (beams.Beams, "next_pass", lambda self, widest=0: iter(())),
     (relaxations, "_FIRST_WIDTH", 1),
     NO_ANNEALING,
+)
+ONLY_THE_ROOTS_PRICES = (
+    *ONLY_RELAXATIONS[1:],
+    *NO_CUTS,
+    (driver, "BY_LOAD", relaxations.BY_PRICES),
+    (driver, "_EARLY_RELAXATIONS", (1e-9, 1e-9)),
+    (
+        NodeQueue,
+        "take",
+        lambda self, below_root=False, take=NodeQueue.take: take(self) if is_at_the_root(self) else None,
+    ),
 )
 ROUTES = {
     "all": (),
@@ -81,6 +99,16 @@ def test_the_tree_and_the_diagram_agree_beyond_brute_force(seed):
     routes = "tree without dives", "beam", "relaxation by prices", "relaxation by load"
     runs = [searched(instance, ROUTES[route], 1 + seed % 2) for route in routes]
     assert [value for run in runs for value in (run.makespan, run.lower_bound)] == [close(runs[0].makespan)] * 8
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_merging_by_the_lps_prices_agrees_with_the_tree(seed):
+    """Those prices leave no slack, so a refund that was too small would show."""
+    capacity, curve = (100, 10**6)[seed % 2], ((1, 0), (0.5, -0.5), (0.1, -0.9))[seed % 3]
+    sizes = {"capacity": capacity, "min_size": capacity // 10, "max_size": capacity // 2}
+    instance = generate(n=32, **sizes, max_time=60, M=curve[0], alpha=curve[1], seed=seed)
+    best, run = searched(instance, ROUTES["tree"]).makespan, searched(instance, ONLY_THE_ROOTS_PRICES, 1 + seed % 4)
+    assert (run.makespan, run.lower_bound) == (close(best),) * 2
 
 
 @given(instances(fewest=5, most=11, capacities=(997, 10**12)))

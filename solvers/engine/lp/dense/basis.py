@@ -12,7 +12,7 @@ from ....profiles.levels import Floats, Ints
 from ...compiling.jit import compiled, inner, inner_in_any_order
 
 # Smaller entries of the tableau are rounding errors, and no pivot may be below the second number.
-ZERO, LEAST_PIVOT = 1e-11, 1e-7
+_ZERO, LEAST_PIVOT = 1e-14, 1e-7
 # Values and duals are corrected until they meet their equations this well, but only so many times.
 _RESIDUAL, _REFINEMENTS = 1e-6, 3
 
@@ -28,7 +28,7 @@ class Sparse(NamedTuple):
 class Tableau(NamedTuple):
     """`basis` has a column for each place, and `inverse` a row, whose squared length is in `norms`.
 
-    A column's `side` is 1 at its lower bound, −1 at its upper one, and 0 in the basis. `cost`, `lower` and `upper`
+    A column's `side` is 1 at its lower bound, −1 at its upper one, and 0 in the basis. `lower` and `upper`
     are working copies, which may be perturbed. `pivot_row` and `pivot_column` are scratch space.
     """
 
@@ -85,10 +85,10 @@ def eliminate(inverse: Floats, norms: Floats, pivot_column: Floats, place: int) 
     """Updates the inverse for a column that enters the basis at this place."""
     pivot, scale = inverse[place], 1 / pivot_column[place]
     for at in range(len(pivot)):
-        pivot[at] = pivot[at] * scale if abs(pivot[at]) > ZERO / 1000 else 0.0
+        pivot[at] = pivot[at] * scale if abs(pivot[at]) > _ZERO else 0.0
     norms[place] = dot(pivot, pivot)
     for other in range(len(inverse)):
-        if other != place and abs(pivot_column[other]) > ZERO / 1000:
+        if other != place and abs(pivot_column[other]) > _ZERO:
             norms[other] = _subtract(inverse[other], pivot_column[other], pivot)
 
 
@@ -110,7 +110,7 @@ def combine_rows(lp: Tableau, multiples: Floats, into: Floats) -> None:
         into[column] = 0.0
     for row in range(len(multiples)):
         multiple = multiples[row]
-        if abs(multiple) > ZERO / 1000:
+        if abs(multiple) > _ZERO:
             own, amounts = columns[starts[row] : starts[row + 1]], entries[starts[row] : starts[row + 1]]
             for at in range(len(own)):
                 into[np.uint64(own[at])] += multiple * amounts[at]

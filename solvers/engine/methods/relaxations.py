@@ -27,7 +27,8 @@ BY_LOAD = Style(Merging(refund=0.0, crumb=0.1), Ranking(trust=0.0, haste=0.0, pa
 
 _FIRST_WIDTH, _GROWTH = 100, 3
 # With more counts open than this, one pass at the largest bounds them all, until it is wide enough to be exact.
-_FEW_COUNTS = 3
+# Such a sweep loses a little at the smaller counts, so once it has stalled the second number holds.
+_FEW_COUNTS, _FEW_AFTER_A_STALL = 3, 8
 # Backward bounds are kept for so many counts.
 _KEPT_COUNTS = 4
 # The claim on the time, against the tree's 1, by the share of the gap that a pass closes. That is the gap which its
@@ -69,6 +70,7 @@ class Relaxations:
         self._widths: dict[int, int] = defaultdict(int)
         self._best_bounds: dict[int, float] = defaultdict(float)
         self._bounds_by_width: dict[int, float] = {}
+        self._few_counts = _FEW_COUNTS
         self._width, self._exact_width, self._claim, self._stalls = _FIRST_WIDTH, 0, _FIRST_CLAIM, 0
 
     @property
@@ -106,7 +108,7 @@ class Relaxations:
         """The width grows until a pass is exact, and then serves for the other counts."""
         with self._lock:
             counts, bounds = self._queue.open_counts()
-            sweeping = len(counts) > _FEW_COUNTS and self._exact_width < self._width
+            sweeping = len(counts) > self._few_counts and self._exact_width < self._width
             candidates = counts[-1:] if sweeping else counts[np.argsort(bounds, kind="stable")]
             while not (due := [count for count in candidates.tolist() if self._widths[count] < self._width]):
                 if self._running or not len(counts):
@@ -164,3 +166,4 @@ class Relaxations:
         self._claim = max(float(np.interp(closed, _SHARES_CLOSED, _CLAIMS)) * _FADING**self._stalls, _CLAIMS[0])
         if self._stalls and closed > _SHARES_CLOSED[-2]:  # The bound may be right, and the schedule not.
             self._beams.revive()
+            self._few_counts = _FEW_AFTER_A_STALL

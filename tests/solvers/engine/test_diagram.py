@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 from dataclasses import replace
+from decimal import Decimal
 
 import numba
 import numpy as np
@@ -74,6 +75,8 @@ def test_a_wide_pass_is_exact_after_narrow_ones(instance, seed, merging):
 
 @given(small, seeds, st.lists(st.integers(1, 4), min_size=1, max_size=3), st.none() | mergings, st.data())
 def test_a_narrow_pass_bounds_its_count(instance, seed, widths, merging, data):
+    scale = data.draw(st.sampled_from([1, Decimal("1e-40"), 10**25]))  # The ends of single precision.
+    instance = replace(instance, times=[math.ceil(time) * scale for time in instance.times])
     levels = reduced(instance).levels
     profiles = [levels.profile(packing) for packing in frontier(instance)]
     with pytest.MonkeyPatch.context() as patch:
@@ -89,6 +92,21 @@ def test_merging_many_open_batches_stays_a_relaxation(seed):
     instance = replace(generate(n=300, capacity=20, min_size=4, max_size=8, max_time=6, seed=seed), M=1)
     best, merging = solve(instance, "beam").makespan, (BY_LOAD, BY_PRICES)[seed // 2 % 2].merging
     assert all(bound <= best for _, bound, _ in passes(instance, seed, (1, 10, 100), merging))
+
+
+@pytest.mark.parametrize("merging", [None, BY_PRICES.merging])
+def test_a_pass_that_is_out_of_time_narrows_and_still_bounds(merging, monkeypatch):
+    monkeypatch.setattr(search, "_WORK_PER_CALL", 1)
+    instance = generate(n=40, capacity=100, max_size=50, max_time=40, M=1, seed=1)
+    problem = reduced(instance)
+    box = Box.above(problem.levels, np.maximum(bound_profile(problem.levels), problem.fixed_profile))
+    diagram, ranking = Diagram(problem, random_prices(problem, 1), problem.levels.times), BY_PRICES.ranking
+    late, narrow = (
+        finished(diagram.search(box, instance.n, width, ranking, lambda: math.inf, merging, deadline=deadline))
+        for width, deadline in ((10_000, 0.0), (1, math.inf))
+    )
+    assert late.bound == close(narrow.bound)
+    assert 0 < late.bound <= solve(instance).makespan
 
 
 def test_a_refund_and_backward_bounds_each_strengthen_a_narrow_pass():

@@ -21,15 +21,20 @@ _KNOWN = np.dtype([("key", "u8"), ("check", "u8"), ("earlier", "i8")])
 _LAYER = np.dtype([("latest", "i8"), ("count", "i8")])
 # Going on by an arc costs its `step` and then the head's value less the `refund`, and in any case `least`.
 # The head is a node, or NOWHERE; or, below that, another arc whose head and refund serve for this one too.
-_ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("step", "f8"), ("refund", "f8"), ("least", "f8")])
+_ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("step", "f4"), ("refund", "f4"), ("least", "f4")])
+# Arcs are many, so they have single precision. Moving a number by this share first makes it round to the safe side.
+_SAFETY = 2.0**-23
 _COUNTS = np.dtype([(name, "i8") for name in ("known", "nodes", "arcs", "slots", "is_noting")])
 NOWHERE = -1
-# These take about 30 MB for each table, and 250 MB for a pass. When its arcs are used up, it looks back and goes on.
-_MOST_KNOWN, _MOST_ARCS = 1_000_000, 6_000_000
+# These take about 30 MB for each table, and 300 MB for a pass. When its arcs are used up, it looks back and goes on.
+_MOST_KNOWN, _MOST_ARCS = 1_000_000, 12_000_000
 
 
 class Graph(NamedTuple):
-    """The first nodes are the `known` states, and the next is the root. `slots` lists those of the next layer."""
+    """The first nodes are the `known` states, and the next is the root. `slots` lists those of the next layer.
+
+    The numbers on arcs are multiplied by `scale`, which brings them within the range of single precision.
+    """
 
     counts: Any
     known: Any
@@ -37,6 +42,7 @@ class Graph(NamedTuple):
     slots: Any
     values: Floats
     arcs: Any
+    scale: float
 
 
 class BackwardBounds:
@@ -46,15 +52,15 @@ class BackwardBounds:
         self._known, self._values = np.empty(0, _KNOWN), np.empty(0)
         self._layers = np.zeros(jobs + 1, _LAYER)
 
-    def graph(self, most_merged: int, most_arcs: int) -> Graph:
-        """A copy, with room for what a pass adds. It may merge so many states in each layer."""
+    def graph(self, most_merged: int, most_arcs: int, makespan: float) -> Graph:
+        """A copy, with room for what a pass adds. It may merge so many states in a layer. `makespan` is rough."""
         count, arcs = len(self._known), min(most_arcs, _MOST_ARCS)
         known = np.empty(min(count + most_merged * len(self._layers), _MOST_KNOWN), _KNOWN)
         values = np.empty(len(known) + 1 + arcs)
         known[:count], values[:count], values[len(known)] = self._known, self._values, -np.inf
         slots = np.empty(4 << int(self._layers["count"].max() + 32).bit_length(), np.int32)
         counts = np.array([(count, len(known) + 1, 0, 0, False)], _COUNTS)
-        return Graph(counts, known, self._layers.copy(), slots, values, np.empty(arcs, _ARC))
+        return Graph(counts, known, self._layers.copy(), slots, values, np.empty(arcs, _ARC), 1 / makespan)
 
     def after(self, graph: Graph) -> "BackwardBounds":
         """What is known once a pass has looked back."""
@@ -117,13 +123,24 @@ def make_room(graph: Graph, parents: Any, needed: int) -> None:
 
 
 @inner
+def _lowered(graph: Graph, value: float) -> float:
+    return value * graph.scale * (1 - _SAFETY if value > 0 else 1 + _SAFETY)
+
+
+@inner
 def new_arc(graph: Graph, tail: int, step: float, least: float) -> int:
     """An arc that so far leads nowhere. The arcs of a tail must come together."""
     counts = graph.counts[0]
     if not counts.is_noting:
         return NOWHERE
     arc = graph.arcs[counts.arcs]
-    arc.tail, arc.head, arc.step, arc.refund, arc.least = tail, NOWHERE, step, 0.0, least
+    arc.tail, arc.head, arc.step, arc.refund, arc.least = (
+        tail,
+        NOWHERE,
+        _lowered(graph, step),
+        0.0,
+        _lowered(graph, least),
+    )
     counts.arcs += 1
     return int(counts.arcs - 1)
 
@@ -131,7 +148,7 @@ def new_arc(graph: Graph, tail: int, step: float, least: float) -> int:
 @inner
 def lead_to(graph: Graph, arc: int, node: int, refund: float) -> None:
     if arc != NOWHERE:
-        graph.arcs[arc].head, graph.arcs[arc].refund = node, refund
+        graph.arcs[arc].head, graph.arcs[arc].refund = node, -_lowered(graph, -refund)
 
 
 @inner
@@ -143,13 +160,13 @@ def redirect(graph: Graph, arc: int, other: int) -> None:
 @compiled
 def look_back(graph: Graph) -> None:
     """Raise each tail's value to the least over its arcs."""
-    arcs, values, least = graph.arcs, graph.values, np.inf
+    arcs, values, unit, least = graph.arcs, graph.values, 1 / graph.scale, np.inf
     for at in range(graph.counts[0].arcs - 1, -1, -1):
         arc = last = arcs[at]
         while last.head < NOWHERE:
             last = arcs[NOWHERE - 1 - last.head]
-        by_head = -np.inf if last.head == NOWHERE else arc.step + values[last.head] - last.refund
-        least = min(least, max(arc.least, by_head))
+        by_head = -np.inf if last.head == NOWHERE else values[last.head] + arc.step * unit - last.refund * unit
+        least = min(least, max(arc.least * unit, by_head))
         if not at or arcs[at - 1].tail != arc.tail:
             if arc.tail != NOWHERE:
                 values[arc.tail] = max(values[arc.tail], least)

@@ -87,7 +87,7 @@ def _expand(
             for kept in range(tally.children):
                 listed(memory, graph, slots, kept)
     new_arc(graph, parent.node, 0.0, ended - so_far)
-    tally.work += 1 + parent.count
+    tally.expanded, tally.work = tally.expanded + 1, tally.work + 1 + parent.count
 
 
 @inner

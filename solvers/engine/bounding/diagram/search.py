@@ -15,6 +15,7 @@ A layer keeps only its best states. The others are treated in one of two ways, a
 
 import bisect
 import math
+import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,8 +32,8 @@ from .backward import BackwardBounds, look_back
 from .dominance import MOST_COMPARED
 from .merging import Merging
 
-# These hold a pass to about 0.5 GB.
-_MOST_DECISIONS = 40_000_000
+# These hold a pass to about 0.5 GB, apart from its arcs.
+_MOST_DECISIONS = 30_000_000
 _MOST_WIDTH = 200_000
 _MOST_SPACES = 8_000_000
 # A layer has room for at least this many merged states.
@@ -46,6 +47,9 @@ _WASTE_STEPS = 256
 _STEPS_TIMES_JOBS, _FEWEST_STEPS = 12_000, 20
 # About 20 ms between looks at the clock.
 _WORK_PER_CALL = 400_000
+# The layers to come are planned to take this share of the time left, since other methods go on beside the pass. For a
+# relaxation it is the second, because most of its layers may well stay narrow.
+_TIME_SHARES = 0.6, 1.2
 # Between states of equal rank, those with their free space in fewer batches win. This is the share of a batch's cost.
 _TIE_BREAK = 1e-5
 
@@ -117,8 +121,12 @@ class Diagram:
         cutoff: Callable[[], float],
         merging: Merging | None = None,
         backward: BackwardBounds | None = None,
+        deadline: float = math.inf,
     ) -> Generator[bool, None, Outcome]:
-        """One pass for K = `count`, in short steps. `cutoff` is asked before each, and gives up by returning 0."""
+        """One pass for K = `count`, in short steps. `cutoff` is asked before each, and gives up by returning 0.
+
+        A pass that is cut off gives nothing, so it narrows as far as it must to end by the deadline.
+        """
         layer_count, room, shares = len(self._kinds), self._problem.room, self._shares
         settings = self._settings(width, ranking, merging)
         per_space = _TIE_BREAK * shares * (1 - shares) + ranking.parsimony / layer_count * (shares > 0)
@@ -128,16 +136,23 @@ class Diagram:
             _memory(settings, layer_count, room >> costs.waste_shift),
             backward or BackwardBounds(layer_count),
         )
-        graph = backward.graph(len(memory.pool), len(memory.parents) * layer_count * _ARCS_PER_STATE * settings.merges)
-        tally, root = memory.tally[0], memory.parents[0]
+        most_arcs = len(memory.parents) * layer_count * _ARCS_PER_STATE if merging else 0
+        graph = backward.graph(len(memory.pool) if merging else 0, most_arcs, float(costs.base[0]))
+        tally, root, seconds = memory.tally[0], memory.parents[0], 0.0
         # The levels before the first job have only fixed batches.
         root["cost"], root["node"] = costs.base[0] - costs.base[jobs.level[0]], len(graph.known)
         while tally["parents"]:
             tally["cutoff"] = min(tally["cutoff"], cutoff())
             if not tally["cutoff"]:
                 return Outcome(0.0, self._best_packing(memory), False, backward)
+            start = time.monotonic()
             layers.advance(jobs, costs, settings, memory, graph, tally["work"] + _WORK_PER_CALL)
+            seconds += time.monotonic() - start
             if tally["parents"]:
+                states_left = (
+                    _TIME_SHARES[settings.merges] * (deadline - start) / max(seconds / tally["expanded"], 1e-12)
+                )
+                settings = settings._replace(width=int(np.clip(states_left / (layer_count - tally["job"]), 1, width)))
                 yield True
         look_back(graph)
         bound = float(min(max(tally["bound"], costs.base[0] + graph.values[len(graph.known)]), tally["cutoff"]))

@@ -31,7 +31,7 @@ OUTLOOK = np.dtype([("stamp", "i8"), ("batches", "i8"), ("waste", "i8"), ("plain
 TALLY = np.dtype(
     [
         *[(name, "f8") for name in ("cutoff", "bound", "best", "threshold")],
-        *[(name, "i8") for name in ("job", "parents", "children", "pooled", "trail", "best_job", "work")],
+        *[(name, "i8") for name in ("job", "parents", "children", "pooled", "trail", "best_job", "expanded", "work")],
     ]
 )
 

@@ -39,9 +39,9 @@ _MANY_TYPES = 500
 _DIAGRAM_JOBS, _JOBS_PER_TYPE, _ALWAYS_DIAGRAM_JOBS = 200_000, 20, 5000
 # The first prices may take this share of the time if all jobs differ. A step takes them singly, and the LP by type.
 _PRICING_SHARE = 0.3
-# With few levels, the tree nearly always wins unless its LP is slow, and a proof needs the tree in any case. Beams and
-# relaxations then keep only these shares of their claims.
-_LESSER_SHARES = 0.3, 0.1
+# With few levels, the tree nearly always wins, and a proof needs the tree in any case. Relaxations then keep only this
+# share of their claim, and beams the second unless the LP is slow.
+_LESSER_RELAXATION_SHARE, _LESSER_BEAM_SHARE = 0.1, 0.3
 # An LP starts from up to this many patterns for each type.
 _SEEDS = 4
 # The ladder ends by itself, and until then it is what raises the bound.
@@ -142,11 +142,11 @@ class Search:
         methods = []
         if len(self.problem) > _MANY_TYPES:
             methods.append(Method(lambda: ladder.next_rung(not self._root_is_solved), lambda: _LADDER_WEIGHT))
-        is_up_to_the_tree = self._argument or (len(levels) <= BRANCHED_LEVELS and len(self.problem) <= _MANY_TYPES)
-        beam_share, relaxation_share = _LESSER_SHARES if is_up_to_the_tree else (1.0, 1.0)
+        is_up_to_the_tree = bool(self._argument) or len(levels) <= BRANCHED_LEVELS
+        beam_share = _LESSER_BEAM_SHARE if is_up_to_the_tree and len(self.problem) <= _MANY_TYPES else 1.0
         methods.append(Method(beams.steps().__next__, lambda: beam_share * beams.weight, _TREE_START))
         if len(levels) > 1:  # With one level, conflicts are not local.
-            methods += self._relaxation_methods(relaxation_share)
+            methods += self._relaxation_methods(_LESSER_RELAXATION_SHARE if is_up_to_the_tree else 1.0)
         return methods
 
     def _relaxation_methods(self, share: float) -> list[Method]:

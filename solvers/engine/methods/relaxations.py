@@ -33,8 +33,10 @@ _FEW_COUNTS, _FEW_AFTER_A_STALL = 3, 8
 _KEPT_COUNTS = 4
 # The claim on the time, against the tree's 1, by the share of the gap that a pass closes. That is the gap which its
 # prices and the load leave. Where conflicts are not local, it closes next to none of it.
-_SHARES_CLOSED, _CLAIMS = (0.0, 0.2, 0.35, 0.6), (0.04, 0.15, 1.0, 4.0)
+_SHARES_CLOSED, _CLAIMS = (0.0, 0.2, 0.35, 0.6, 0.9), (0.04, 0.15, 1.0, 4.0, 9.0)
 _FIRST_CLAIM = 0.5
+# From this share on, the relaxation is likely to decide the instance.
+_PROMISING = 0.35
 # The claim fades by this factor with each pass in a row that gains nothing.
 _FADING = 0.35
 # The style that did worse at the same width keeps this share of its claim.
@@ -164,6 +166,6 @@ class Relaxations:
         self._stalls = self._stalls + 1 if bound <= self._best_bounds[count] * (1 + 1e-9) else 0
         self._best_bounds[count] = max(self._best_bounds[count], bound)
         self._claim = max(float(np.interp(closed, _SHARES_CLOSED, _CLAIMS)) * _FADING**self._stalls, _CLAIMS[0])
-        if self._stalls and closed > _SHARES_CLOSED[-2]:  # The bound may be right, and the schedule not.
+        if self._stalls and closed > _PROMISING:  # The bound may be right, and the schedule not.
             self._beams.revive()
             self._few_counts = _FEW_AFTER_A_STALL

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from kilnbench.instances import Instance, generate, validate
 from kilnbench.solvers import solve
 from kilnbench.solvers.engine.bounding.box import Box
-from kilnbench.solvers.engine.bounding.diagram import backward, hashing, search
+from kilnbench.solvers.engine.bounding.diagram import backward, hashing, memory, search
 from kilnbench.solvers.engine.bounding.diagram.merging import Merging
 from kilnbench.solvers.engine.bounding.diagram.search import Diagram, Ranking
 from kilnbench.solvers.engine.lp.subgradient import Subgradient
@@ -31,8 +31,8 @@ mergings = st.builds(Merging, st.sampled_from([0.0, 0.4, 0.7, 1.0]), st.sampled_
 # Each makes a pass run out of something, or round the waste coarsely.
 SHORTAGES = [
     (search, "_WORK_PER_CALL", 1),
-    (search, "_LEAST_POOL", 1),
-    (search, "_MOST_SPACES", 1),
+    (memory, "_LEAST_POOL", 1),
+    (memory, "_MOST_SPACES", 1),
     (search, "_STEPS_TIMES_JOBS", 0),
     (search, "_FEWEST_STEPS", 2),
     (backward, "_MOST_KNOWN", 3),

@@ -24,11 +24,9 @@ def place(jobs: Jobs, costs: Costs, settings: Settings, job: int, parent: Any, c
         cost += settings.refund * jobs.price[job]
     if min(left, crumbs, lump) < 0 or (used == INTO_CRUMBS and size > settings.crumb):
         return False
-    child.left, child.crumbs, child.lump = (
-        left * (left >= smallest),
-        crumbs * (crumbs >= smallest),
-        lump * (lump >= smallest),
-    )
+    child.left = left if left >= smallest else 0
+    child.crumbs = crumbs if crumbs >= smallest else 0
+    child.lump = lump if lump >= smallest else 0
     child.waste = parent.waste + (left + crumbs + lump) - (child.left + child.crumbs + child.lump)
     child.batches, child.merged = parent.batches + (used == NEW_BATCH), parent.merged
     child.count = parent.count - (used >= 0) + (child.left > 0)
@@ -55,15 +53,14 @@ def appraise(
     child.rank = child.cost + plain + settings.trust * (priced - plain)
     if settings.merges and child.bound < memory.tally[0].cutoff:
         known = backward_bound(jobs, costs, settings, graph, job, child)
-        child.bound, child.lift = max(child.bound, known), known - child.rank if known > -np.inf else parent.lift
+        child.bound = max(child.bound, known)
+        child.lift = known - child.rank if known > -np.inf else parent.lift
         child.rank += settings.hindsight * child.lift
 
 
 @inner
 def sign(parent: Any, child: Any, was: int) -> None:
     """The child's keys. They also break ties in rank."""
-    child.key, child.check = (
-        child_key(parent.key, parent, child, was, 0),
-        child_key(parent.check, parent, child, was, 1),
-    )
+    child.key = child_key(parent.key, parent, child, was, 0)
+    child.check = child_key(parent.check, parent, child, was, 1)
     child.rank *= 1 + (child.key >> np.uint64(54)) * 1e-15

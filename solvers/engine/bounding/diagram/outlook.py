@@ -1,7 +1,51 @@
-"""Bounds on the cost of the levels that a state has yet to pass."""
+"""What the levels cost, and bounds on those that a state has yet to pass."""
 
+import numpy as np
+
+from ....profiles.levels import Ints
 from ...compiling.jit import inner
+from ...presolve.reduction import Reduced
+from ..box import Box
+from ..prices import Prices
 from .states import Costs, Memory
+
+# Waste is rounded down to about this many steps for each kiln load, to share the bounds between states.
+WASTE_STEPS = 256
+
+
+def costs_for(problem: Reduced, prices: Prices, box: Box, count: int) -> Costs:
+    levels, fixed, room = problem.levels, problem.fixed_profile, problem.room
+    low, most = box.free(levels, count) - fixed, problem.allowed(np.minimum(box.high, count))
+    load = np.cumsum(np.bincount(problem.level, minlength=len(levels)))
+    load = np.append(0, np.cumsum(problem.size * problem.demand))[load]
+    done = count - levels.shorter - fixed
+    done[problem.level[-1] :] = count
+    least_terms = levels.terms(np.maximum(count - levels.shorter, 0), count)
+    base_terms = levels.terms(np.minimum(box.low, count), count)
+    return Costs(
+        step=levels.steps,
+        tails=levels.tails,
+        shorter=levels.shorter,
+        top=count - fixed,
+        load=load,
+        low=low,
+        cheapest=np.maximum(prices.cheapest(levels, box, count) - fixed, low),
+        slope=prices.slopes,
+        worth=np.append(prices.worth, 0.0),
+        most=np.ascontiguousarray(most),  # Another layout would be compiled anew.
+        most_waste=_least_from(most * room - load),
+        idle_waste=_least_from(low * room - load),
+        done=done,
+        after=np.append(np.cumsum(least_terms[::-1])[::-1][1:], 0.0),
+        base=np.append(np.cumsum(base_terms[::-1])[::-1], 0.0),
+        last_tail=float(levels.tails[count]),
+        waste_shift=(room // WASTE_STEPS).bit_length(),
+    )
+
+
+def _least_from(values: Ints) -> Ints:
+    """The least of the values from each one on, and no limit after the last."""
+    return np.append(np.minimum.accumulate(values[::-1])[::-1], np.iinfo(np.int64).max)
 
 
 @inner

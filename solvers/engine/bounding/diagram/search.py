@@ -29,21 +29,14 @@ from ..knapsack import Table
 from ..prices import Prices
 from . import layers, states
 from .backward import BackwardBounds, look_back
-from .dominance import MOST_COMPARED
+from .memory import memory_for, widest
 from .merging import Merging
+from .outlook import WASTE_STEPS, costs_for
 
-# These hold a pass to about 0.5 GB, apart from its arcs.
-_MOST_DECISIONS = 30_000_000
-_MOST_WIDTH = 200_000
-_MOST_SPACES = 8_000_000
-# A layer has room for at least this many merged states.
-_LEAST_POOL = 2000
 # No state has nearly this many arcs on average.
 _ARCS_PER_STATE = 20
-# Waste is rounded down to about this many steps for each kiln load, to share the bounds between states.
-_WASTE_STEPS = 256
-# So it is for merging. More jobs leave more amounts of waste. A refund makes up for most of what rounding gives away,
-# so the steps can then be fewer.
+# Merging rounds the waste down to so many steps for each kiln load, if a refund makes up for most of what that gives
+# away. More jobs leave more amounts of waste, so they get fewer steps.
 _STEPS_TIMES_JOBS, _FEWEST_STEPS = 12_000, 20
 # About 20 ms between looks at the clock.
 _WORK_PER_CALL = 400_000
@@ -110,7 +103,7 @@ class Diagram:
 
     @property
     def widest(self) -> int:
-        return max(min(_MOST_DECISIONS // len(self._kinds), _MOST_WIDTH), 1)
+        return widest(len(self._kinds))
 
     def search(
         self,
@@ -127,15 +120,11 @@ class Diagram:
 
         A pass that is cut off gives nothing, so it narrows as far as it must to end by the deadline.
         """
-        layer_count, room, shares = len(self._kinds), self._problem.room, self._shares
-        settings = self._settings(width, ranking, merging)
-        per_space = _TIE_BREAK * shares * (1 - shares) + ranking.parsimony / layer_count * (shares > 0)
-        charges = ranking.haste * self._delays + np.outer(self._batch_costs, per_space)
-        jobs, costs = self._jobs._replace(charges=charges), self._costs(box, count)
-        memory, backward = (
-            _memory(settings, layer_count, room >> costs.waste_shift),
-            backward or BackwardBounds(layer_count),
-        )
+        layer_count, settings = len(self._kinds), self._settings(width, ranking, merging)
+        jobs = self._jobs._replace(charges=self._charges(ranking))
+        costs = costs_for(self._problem, self.prices, box, count)
+        memory = memory_for(settings, layer_count, jobs.room >> costs.waste_shift)
+        backward = backward or BackwardBounds(layer_count)
         most_arcs = len(memory.parents) * layer_count * _ARCS_PER_STATE if merging else 0
         graph = backward.graph(len(memory.pool) if merging else 0, most_arcs, float(costs.base[0]))
         tally, root, seconds = memory.tally[0], memory.parents[0], 0.0
@@ -149,51 +138,26 @@ class Diagram:
             layers.advance(jobs, costs, settings, memory, graph, tally["work"] + _WORK_PER_CALL)
             seconds += time.monotonic() - start
             if tally["parents"]:
-                states_left = (
-                    _TIME_SHARES[settings.merges] * (deadline - start) / max(seconds / tally["expanded"], 1e-12)
-                )
-                settings = settings._replace(width=int(np.clip(states_left / (layer_count - tally["job"]), 1, width)))
+                seconds_per_layer = _TIME_SHARES[settings.merges] * (deadline - start) / (layer_count - tally["job"])
+                affordable = seconds_per_layer * tally["expanded"] / max(seconds, 1e-9)
+                settings = settings._replace(width=int(np.clip(affordable, 1, width)))
                 yield True
         look_back(graph)
         bound = float(min(max(tally["bound"], costs.base[0] + graph.values[len(graph.known)]), tally["cutoff"]))
         is_exact = bool(bound >= min(tally["best"], tally["cutoff"]) * (1 - 1e-12))
         return Outcome(bound, self._best_packing(memory), is_exact, backward.after(graph))
 
+    def _charges(self, ranking: Ranking) -> Floats:
+        shares = self._shares
+        per_space = _TIE_BREAK * shares * (1 - shares) + ranking.parsimony / len(self._kinds) * (shares > 0)
+        charges: Floats = ranking.haste * self._delays + np.outer(self._batch_costs, per_space)
+        return charges
+
     def _settings(self, width: int, ranking: Ranking, merging: Merging | None) -> states.Settings:
         refund, crumb, room = *(merging or (0.0, 0.0)), self._problem.room
-        steps = max(_STEPS_TIMES_JOBS // len(self._kinds), _FEWEST_STEPS) if refund else _WASTE_STEPS
+        steps = max(_STEPS_TIMES_JOBS // len(self._kinds), _FEWEST_STEPS) if refund else WASTE_STEPS
         return states.Settings(
             width, ranking.trust, ranking.hindsight, bool(merging), refund, int(crumb * room), max(room // steps, 1)
-        )
-
-    def _costs(self, box: Box, count: int) -> states.Costs:
-        problem, levels, prices = self._problem, self._problem.levels, self.prices
-        fixed, room = problem.fixed_profile, problem.room
-        low, most = box.free(levels, count) - fixed, problem.allowed(np.minimum(box.high, count))
-        load = np.cumsum(np.bincount(problem.level, minlength=len(levels)))
-        load = np.append(0, np.cumsum(problem.size * problem.demand))[load]
-        done = count - levels.shorter - fixed
-        done[problem.level[-1] :] = count
-        least_terms = levels.terms(np.maximum(count - levels.shorter, 0), count)
-        base_terms = levels.terms(np.minimum(box.low, count), count)
-        return states.Costs(
-            step=levels.steps,
-            tails=levels.tails,
-            shorter=levels.shorter,
-            top=count - fixed,
-            load=load,
-            low=low,
-            cheapest=np.maximum(prices.cheapest(levels, box, count) - fixed, low),
-            slope=prices.slopes,
-            worth=np.append(prices.worth, 0.0),
-            most=np.ascontiguousarray(most),  # Another layout would be compiled anew.
-            most_waste=_least_from(most * room - load),
-            idle_waste=_least_from(low * room - load),
-            done=done,
-            after=np.append(np.cumsum(least_terms[::-1])[::-1][1:], 0.0),
-            base=np.append(np.cumsum(base_terms[::-1])[::-1], 0.0),
-            last_tail=float(levels.tails[count]),
-            waste_shift=(room // _WASTE_STEPS).bit_length(),
         )
 
     def _best_packing(self, memory: states.Memory) -> list[Pattern] | None:
@@ -227,34 +191,3 @@ def _delays(sizes: Ints, batch_costs: Floats, room: int) -> tuple[Floats, Floats
     table = Table.of(sizes, batch_costs * sizes / room, room)
     shares = (np.arange(table.values.shape[1]) << table.shift) / room
     return np.maximum(np.outer(np.append(batch_costs, 0.0), shares) - table.values, 0.0), shares
-
-
-def _least_from(values: Ints) -> Ints:
-    """The least of the values from each one on, and no limit after the last."""
-    return np.append(np.minimum.accumulate(values[::-1])[::-1], np.iinfo(np.int64).max)
-
-
-def _memory(settings: states.Settings, jobs: int, waste_steps: int) -> states.Memory:
-    """The arrays for a pass, with the empty state as the one parent. Only the parts that are touched take up memory."""
-    width = settings.width
-    pool = 1 << max(width // 2, _LEAST_POOL).bit_length() if settings.merges else 1
-    children = 7 * width + 6 * pool + 65
-    memory = states.Memory(
-        tally=np.zeros(1, states.TALLY),
-        parents=np.zeros(width + pool, states.STATE),
-        children=np.empty(children, states.STATE),
-        slots=np.empty(4 << children.bit_length(), np.int32),
-        pool=np.empty(pool, states.STATE),
-        pool_slots=np.full(2 * pool, -1, np.int32),
-        spaces=np.empty((2, min(width * jobs, _MOST_SPACES) + jobs), np.int64),
-        trail=np.empty((width * jobs + 1, 2), np.int32),
-        ranks=np.empty(children),
-        by_waste=np.zeros((waste_steps + 1) * jobs + 1, states.OUTLOOK),
-        recent=np.zeros(4096, states.OUTLOOK),
-        marks=np.zeros(32 << width.bit_length(), np.uint8),
-        keys=np.empty(MOST_COMPARED, np.uint64),
-    )
-    for name in ("cutoff", "bound", "threshold", "best"):
-        memory.tally[name] = math.inf
-    memory.tally["parents"], memory.tally["trail"] = 1, 1
-    return memory

@@ -53,6 +53,7 @@ class Nodes(Protocol):
 
     def take(self) -> Node | None: ...
     def update(self, taken: Node, better: Node) -> Node | None: ...
+    def pruned(self, node: Node) -> Node | None: ...
     def give_back(self, taken: Node, parts: Iterable[Node]) -> None: ...
 
 
@@ -103,19 +104,14 @@ class BranchAndPrice:
         Branches on pairs are followed here, depth first. Another worker would lack the cuts and the activity.
         """
         waiting = yield from self._process(master, taken, partial(self._queue.update, taken))
-        closed = []
-        for _ in range(_OWN_NODES if len(waiting[0].rows) > len(taken.rows) else 0):
-            while waiting and not self._still_open(waiting[-1]):
-                closed.append(waiting.pop())
-            if not waiting or master.failed:
-                break
-            self._nodes += 1
-            yield True
-            waiting += yield from self._process(master, waiting.pop(), self._still_open)
-        return closed + waiting
-
-    def _still_open(self, node: Node) -> Node | None:
-        return node.still_open(self._queue.count_bounds, self._incumbent.cutoff)[0]
+        is_on_pairs = taken.depth and len(waiting[0].rows) > len(taken.rows)
+        last = self._nodes + _OWN_NODES
+        while is_on_pairs and waiting and self._nodes < last and not master.failed:
+            if node := self._queue.pruned(waiting.pop()):
+                self._nodes += 1
+                yield True
+                waiting += yield from self._process(master, node, self._queue.pruned)
+        return waiting
 
     def _process(
         self, master: RestrictedMaster, node: Node, update: Callable[[Node], Node | None]

@@ -55,7 +55,7 @@ class NodeQueue:
             while self._waiting:
                 if below_root and not self._waiting[0][-1].depth:
                     return None
-                if node := self._pruned(heapq.heappop(self._waiting)[-1]):
+                if node := self.pruned(heapq.heappop(self._waiting)[-1]):
                     self._taken[node] = node
                     return node
             self.may_be_empty = not self._taken
@@ -81,7 +81,7 @@ class NodeQueue:
         """Record better bounds for a node that stays taken. Returns what is still open of it."""
         with self._lock:
             self._taken[taken] = better
-            return self._pruned(better)
+            return self.pruned(better)
 
     def give_back(self, taken: Node, parts: Iterable[Node]) -> None:
         with self._lock:
@@ -89,6 +89,17 @@ class NodeQueue:
                 self._push(part)
             del self._taken[taken]
             self.may_be_empty = not self._waiting
+
+    def pruned(self, node: Node) -> Node | None:
+        """The node without the counts that cannot improve on the incumbent, or None if that leaves nothing."""
+        kept, discarded = node.still_open(self.count_bounds, self._incumbent.cutoff)
+        self.note_discarded(discarded)
+        return kept
+
+    def note_discarded(self, bound: float) -> None:
+        """What was pruned may still be a little cheaper than the incumbent, so `bound` must allow for it."""
+        with self._lock:
+            self._discarded = min(self._discarded, bound)
 
     def bound_up_to(self, count: int, bound: float) -> None:
         """Record a bound on all packings at one count, and what follows from it for the smaller counts.
@@ -113,7 +124,7 @@ class NodeQueue:
                 bounds[node.counts] = np.minimum(bounds[node.counts], node.bounds)
             bounds = np.maximum(bounds, self.count_bounds)
             counts = np.flatnonzero(bounds < self._incumbent.cutoff)
-            self._discarded = min(self._discarded, float(np.delete(bounds, counts).min(initial=math.inf)))
+            self.note_discarded(float(np.delete(bounds, counts).min(initial=math.inf)))
             return counts, bounds[counts]
 
     def bound(self, rounded: bool = True) -> float:
@@ -125,13 +136,7 @@ class NodeQueue:
         return max(bound, grain * math.ceil(bound * (1 - STOP_GAP / 10) / grain)) if grain and rounded else bound
 
     def _push(self, node: Node) -> None:
-        if kept := self._pruned(node):
+        if kept := self.pruned(node):
             grain = self._levels.grain or STOP_GAP * self._incumbent.cost
             rank = grain * math.ceil(kept.bound * (1 - STOP_GAP / 10) / grain)
             heapq.heappush(self._waiting, (rank, -next(self._tickets), kept))
-
-    def _pruned(self, node: Node) -> Node | None:
-        """The node without the counts that cannot improve on the incumbent, or None if that leaves nothing."""
-        kept, discarded = node.still_open(self.count_bounds, self._incumbent.cutoff)
-        self._discarded = min(self._discarded, discarded)
-        return kept

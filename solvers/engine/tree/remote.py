@@ -39,10 +39,14 @@ class Event(NamedTuple):
 
 @dataclass
 class Report:
-    """`patterns` are a packing that is new to the worker. It has pruned by no less than `cutoff`."""
+    """`patterns` are a packing that is new to the worker. It has pruned by no less than `cutoff`.
+
+    `discarded` is the least bound of what it has pruned.
+    """
 
     patterns: list[Pattern] | None = None
     cutoff: float = math.inf
+    discarded: float = math.inf
     events: list[Event] = field(default_factory=list)
 
 
@@ -97,6 +101,7 @@ class RemoteTree:
             self._incumbent.offer(report.patterns)
         if self._incumbent.cutoff > report.cutoff * (1 + STOP_GAP / 10):
             raise SolverError("a worker pruned by a schedule that it did not hand in")
+        self._queue.note_discarded(report.discarded)
         for better, parts in report.events:
             node = self._held[0] if better else self._held.pop(0)
             if better and node.depth:
@@ -136,7 +141,12 @@ class _Desk:
 
     def update(self, taken: Node, better: Node) -> Node | None:
         self._report.events.append(Event(better))
-        return better.still_open(self.count_bounds, self._incumbent.cutoff)[0]
+        return self.pruned(better)
+
+    def pruned(self, node: Node) -> Node | None:
+        kept, discarded = node.still_open(self.count_bounds, self._incumbent.cutoff)
+        self._report.discarded = min(self._report.discarded, discarded)
+        return kept
 
     def give_back(self, taken: Node, parts: Iterable[Node]) -> None:
         self._report.events.append(Event(parts=list(parts)))

@@ -22,6 +22,7 @@ from kilnbench.solvers.engine.primal.filling import fill
 from kilnbench.solvers.engine.primal.incumbent import Incumbent
 from kilnbench.solvers.engine.tree import branch_and_price
 from kilnbench.solvers.engine.tree.node_queue import NodeQueue
+from kilnbench.solvers.heuristics.comparators import fflpt_size
 from kilnbench.solvers.heuristics.repairs import fflpt_split
 from kilnbench.solvers.profiles.levels import Levels
 from kilnbench.solvers.result import LIBRARY_FAILED
@@ -76,9 +77,9 @@ ROUTES = {
 
 
 def searched(instance, changes=(), threads=1):
-    """From one job in each batch and no bound at all."""
+    """From no bound at all. A small instance starts from one job in each batch, and a larger one from first fit."""
     run = Run(instance, time.monotonic() + 60, threads)
-    run.offer_packing([[job] for job in range(instance.n)])
+    run.offer_packing([[job] for job in range(instance.n)] if instance.n <= 14 else fflpt_size(instance))
     with pytest.MonkeyPatch.context() as patch:
         for change in changes:
             patch.setattr(*change)

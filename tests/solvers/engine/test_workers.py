@@ -39,7 +39,7 @@ def leave_all_to_the_workers(patch):
     def take(self, below_root=False, real=node_queue.NodeQueue.take):
         return real(self, below_root) if below_root or (self._waiting and not self._waiting[0][-1].depth) else None
 
-    patch.setattr(branch_and_price.BranchAndPrice, "_process", split)
+    patch.setattr(branch_and_price.BranchAndPrice, "_work_on", split)
     patch.setattr(node_queue.NodeQueue, "take", take)
 
 

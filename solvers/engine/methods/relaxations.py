@@ -166,6 +166,7 @@ class Relaxations:
         self._stalls = self._stalls + 1 if bound <= self._best_bounds[count] * (1 + 1e-9) else 0
         self._best_bounds[count] = max(self._best_bounds[count], bound)
         self._claim = max(float(np.interp(closed, _SHARES_CLOSED, _CLAIMS)) * _FADING**self._stalls, _CLAIMS[0])
+        if self._stalls:
+            self._few_counts = _FEW_AFTER_A_STALL
         if self._stalls and closed > _PROMISING:  # The bound may be right, and the schedule not.
             self._beams.revive()
-            self._few_counts = _FEW_AFTER_A_STALL

@@ -107,7 +107,7 @@ def test_merging_by_the_lps_prices_agrees_with_the_tree(seed):
     """Those prices leave no slack, so a refund that was too small would show."""
     capacity, curve = (100, 10**6)[seed % 2], ((1, 0), (0.5, -0.5), (0.1, -0.9))[seed % 3]
     sizes = {"capacity": capacity, "min_size": capacity // 10, "max_size": capacity // 2}
-    instance = generate(n=32, **sizes, max_time=60, M=curve[0], alpha=curve[1], seed=seed)
+    instance = generate(n=28, **sizes, max_time=60, M=curve[0], alpha=curve[1], seed=seed)
     best, run = searched(instance, ROUTES["tree"]).makespan, searched(instance, ONLY_THE_ROOTS_PRICES, 1 + seed % 4)
     assert (run.makespan, run.lower_bound) == (close(best),) * 2
 

@@ -15,7 +15,7 @@ def _notice() -> str:
         if cache.cache_folder()
         else f"each time, until {cache.VARIABLE} names a folder for it"
     )
-    return f"compiling the search, {how_often}. That takes about 20 s, and counts against no time limit"
+    return f"compiling the search, {how_often}. That takes about 25 s, and counts against no time limit"
 
 
 def _load() -> None:

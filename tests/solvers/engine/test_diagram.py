@@ -126,10 +126,11 @@ def test_a_refund_and_backward_bounds_each_strengthen_a_narrow_pass():
 
 @pytest.mark.parametrize("solver", ["exact", "beam"])
 def test_two_equal_spaces_are_not_taken_for_one_of_twice_the_size(solver):
-    sizes = [2226, 2226, 1120, 920, 1499, 504, 914, 951, 1830, 802, 559, 1515, 972]
-    times = [30, 29, 17, 24, 19, 10, 23, 27, 13, 15, 19, 13, 20]
-    result = solve(Instance(sizes, times, 4000, M=0.5, alpha=-0.3), solver)
-    assert (result.makespan, result.lower_bound) == (close(95.54451038647376),) * 2
+    """The two longest jobs each leave a space of 1774."""
+    sizes = [1526, 1526, 1475, 1767, 1467, 890, 1176, 1603, 1088, 1707, 941, 1411, 823, 838]
+    times = [30, 29, 13, 18, 14, 25, 13, 22, 15, 10, 12, 23, 11, 27]
+    result = solve(Instance(sizes, times, 3300, M=1), solver)
+    assert (result.makespan, result.lower_bound) == (122, close(122))
 
 
 def test_no_sum_of_a_few_hashes_is_another_such_sum():

@@ -13,6 +13,7 @@ from . import InputError
 from .errors import shown, unknown
 
 VARIABLES = ("r", "alpha", "M", "n", "K", "m")
+Functions = Mapping[str, Callable[..., Any]]
 _LONGEST = 200
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -31,7 +32,7 @@ class Arithmetic:
     """A kind of number: how to make one from a fraction, and the functions on it."""
 
     number: Callable[[Fraction], Any]
-    functions: Mapping[str, Callable[..., Any]]
+    functions: Functions
     power: Callable[[Any, Any], Any] = operator.pow
 
 
@@ -49,7 +50,10 @@ FLOATS = Arithmetic(
 
 @dataclass(frozen=True)
 class Formula:
-    """Numbers, + - * / ^, max, min, sqrt, log, exp and the `names`. K is the fewest batches, and m the kilns."""
+    """Numbers, + - * / ^, max, min, sqrt, log, exp and the `names`.
+
+    In a bound, K is the fewest batches, m the kilns, and w(k) the factor of position k.
+    """
 
     text: str
     subject: str = "the bound"
@@ -68,9 +72,9 @@ class Formula:
     def variables(self) -> frozenset[str]:
         return frozenset(node.id for node in ast.walk(self._tree) if isinstance(node, ast.Name)) & set(self.names)
 
-    def approximate(self, **values: float) -> float:
+    def approximate(self, functions: Functions | None = None, /, **values: float) -> float:
         try:
-            result = self.evaluate(FLOATS, {name: float(value) for name, value in values.items()})
+            result = self.evaluate(FLOATS, {name: float(value) for name, value in values.items()}, functions)
         except (ArithmeticError, TypeError, ValueError) as error:
             if isinstance(error, InputError):
                 raise
@@ -80,7 +84,10 @@ class Formula:
             raise Undefined(f"the bound {shown(self.text)} is not a positive number{at and ' at '}{at}")
         return result
 
-    def evaluate(self, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
+    def evaluate(self, arithmetic: Arithmetic, values: Mapping[str, Any], functions: Functions | None = None) -> Any:
+        """`functions` are the caller's own, beside those of the arithmetic."""
+        known = {**arithmetic.functions, **functions} if functions else arithmetic.functions
+
         def walk(node: ast.expr) -> Any:
             match node:
                 case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
@@ -95,14 +102,15 @@ class Formula:
                     return arithmetic.power(walk(left), walk(right))
                 case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
                     return _OPERATORS[type(sign)](walk(left), walk(right))
-                case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in arithmetic.functions:
-                    return arithmetic.functions[name](*map(walk, arguments))
+                case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in known:
+                    return known[name](*map(walk, arguments))
             raise self.refusal()
 
         return walk(self._tree)
 
     def refusal(self) -> InputError:
         return InputError(
-            f"{self.subject} {shown(self.text)} is not a short formula of numbers, + - * / ^, max, min, sqrt, log, exp "
+            f"{self.subject} {shown(self.text)} is not a short formula of numbers, + - * / ^, max, min, sqrt, log, exp"
+            f"{', w(k)' * (self.names == VARIABLES)} "
             f"and {', '.join(self.names)}"
         )

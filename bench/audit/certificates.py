@@ -105,7 +105,7 @@ class Certificate:
         fewest = self._fewest(rival) if self.fewest_reading or claim.needs_fewest else None
         if fewest and not claim.fewest[0] <= fewest <= claim.fewest[1]:
             raise NoRefutation(f"{claim.name} does not cover an instance that needs {fewest} batches")
-        if self.fewest_reading and claim.measure is not ORDER and len(rival) != fewest:
+        if self.fewest_reading and claim.measure != ORDER and len(rival) != fewest:
             raise NoRefutation(
                 f"its schedule has {len(rival)} batches, but its reading allows only the fewest, {fewest}"
             )
@@ -120,7 +120,7 @@ class Certificate:
         if claim.measure in (COUNT, STAIRCASE):
             sides = f"{claim.solver} makes {len(ours)} batches, and the certificate {len(rival)}"
         else:
-            own = shortest_first(instance, rival) if claim.measure is ORDER else ours
+            own = shortest_first(instance, rival) if claim.measure == ORDER else ours
             spans = [_digits(value(instance, batches, INTERVALS)) for batches in (own, rival)]
             sides = f"{claim.solver} takes {spans[0]}, and the certificate's schedule {spans[1]}"
         measure = claim.measure.name if instance.objective == Objective.MAKESPAN else in_words(instance.objective)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ...instances import InputError, Instance
@@ -9,7 +10,7 @@ from ...instances.errors import unknown
 from ...instances.features import DATED_SHOPS, PAPERS_MODEL, Feature, Features, unsupported
 from ...instances.formula import FLOATS, Arithmetic, Formula
 from ...solvers.heuristics.guarantees import GUARANTEES, LPT, WITH_RELEASES
-from .measures import COUNT, DELTA, GAMMA, MAKESPAN, ORDER, STAIRCASE, Measure, number
+from .measures import COUNT, DELTA, GAMMA, MAKESPAN, ORDER, STAIRCASE, Measure, number, weight
 
 CONJECTURE = "conjecture"
 
@@ -18,7 +19,7 @@ CONJECTURE = "conjecture"
 class Claim:
     """On instances of `problem` whose fewest batches K lie in `fewest`, `measure` of `solver` is within `bound`.
 
-    `jobs` is the range of sizes worth searching. A claim `by_brute_force` rests on the same theory as the fast
+    A hunt tries up to `most_jobs`, unless told otherwise. A claim `by_brute_force` rests on the same theory as the fast
     optimum, so small instances are also tried against the solver that assumes nothing. It covers only instances
     with the features that it `supports`, on at least `fewest_kilns`.
     """
@@ -31,7 +32,7 @@ class Claim:
     bound: Formula
     supports: Features
     fewest: tuple[int, float] = (1, math.inf)
-    jobs: tuple[int, int] = (2, 11)
+    most_jobs: int = 20
     by_brute_force: bool = False
     fewest_kilns: int = 1
 
@@ -69,7 +70,18 @@ class Claim:
         values = {"alpha": instance.alpha, "M": instance.M, "n": instance.n, "K": fewest or 1, "m": instance.machines}
         values = {name: number(value, arithmetic) for name, value in values.items()}
         values["r"] = number(min(instance.times), arithmetic) / number(max(instance.times), arithmetic)
-        return self.bound.approximate(**values) if arithmetic is FLOATS else self.bound.evaluate(arithmetic, values)
+        curve = {"w": partial(_factor, instance, arithmetic)}
+        if arithmetic is FLOATS:
+            return self.bound.approximate(curve, **values)
+        return self.bound.evaluate(arithmetic, values, curve)
+
+
+def _factor(instance: Instance, arithmetic: Arithmetic, position: Any) -> Any:
+    """w(k) in a bound."""
+    k = round(float(position if arithmetic is FLOATS else position.mid))
+    if k < 1 or position != k:
+        raise ValueError("w of a number that is no position")
+    return weight(instance, k, arithmetic)
 
 
 def _papers(
@@ -90,7 +102,7 @@ _GAMMA = Formula("24/(r+12)")
 CLAIMS = {
     claim.name: claim
     for claim in (
-        _papers("lemma-3.3", "Shortest batch first is the best order", "fflpt", "Π3", ORDER, Formula("1"), jobs=(2, 6)),
+        _papers("lemma-3.3", "Shortest batch first is the best order", "fflpt", "Π3", ORDER, Formula("1"), most_jobs=6),
         _guaranteed("theorem-3.4", "Algorithm 3.1 is optimal", "fblpt", "Π1"),
         _papers("proposition-4.2", "K ≤ 11/9 K* + 2/3", "ffd", "Π2", COUNT, _FFD),
         _papers("lemma-4.3", "γ/γ* ≤ 1.5", "ffd", "Π2", GAMMA, Formula("1.5")),
@@ -102,7 +114,7 @@ CLAIMS = {
         _papers("lemma-5.3", "T_(2k−1) ≤ T*_k, longest first", "fflpt", "Π3", STAIRCASE, Formula("1")),
         _papers("lemma-5.4", "γ/γ* ≤ 12/(r+6) if K* ≤ 7", "fflpt", "Π3", GAMMA, Formula("12/(r+6)"), fewest=(1, 7)),
         _papers(
-            "lemma-5.5", "γ/γ* ≤ 24/(r+12) if K* ≥ 8", "fflpt", "Π3", GAMMA, _GAMMA, fewest=(8, math.inf), jobs=(12, 16)
+            "lemma-5.5", "γ/γ* ≤ 24/(r+12) if K* ≥ 8", "fflpt", "Π3", GAMMA, _GAMMA, fewest=(8, math.inf), most_jobs=40
         ),
         _papers("theorem-5.6", "γ/γ* ≤ 24/(r+12)", "fflpt", "Π3", GAMMA, _GAMMA),
         _papers("theorem-5.7", "δ/δ* ≤ 1+2^α", "fflpt", "Π3", DELTA, Formula("1+2^alpha")),
@@ -135,7 +147,6 @@ CLAIMS = {
             GAMMA,
             GUARANTEES[LPT].formula,
             GUARANTEES[LPT].supports,
-            jobs=(3, 9),
             fewest_kilns=2,
         ),
     )

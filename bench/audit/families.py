@@ -82,13 +82,15 @@ def five_for_three(r: float, alpha: float) -> Member:
 
 
 def hard_instances() -> Iterator[Member]:
-    """Every family's members, also at M = 0, `five_for_three` across r and α, and one for the fewest batches."""
+    """Every family's members, also at M = 0, `five_for_three` across r and α, and two single instances."""
     for family in FAMILIES:
         for instance, packing in family.members():
             yield instance, packing
             yield replace(instance, M=0), packing
     for tenths, index in product(range(11), range(1, 11)):
         yield five_for_three(tenths / 10 or 0.01, -index / 10)
+    # First fit needs 17 batches for these 10.
+    yield _equal_times([size for size in (2, 14, 34, 51) for _ in range(10)], 101, [[2, 14, 34, 51]] * 10)
     # The long jobs fill two batches exactly, so even the fewest batches give the short job one of its own.
     yield Instance([1, 1, 2, 2, 1], [100, 100, 100, 100, 1], 3, M=0, alpha=-1), [[0, 2], [1, 3], [4]]
 

@@ -44,25 +44,28 @@ def value(instance: Instance, schedule: Sequence[Any], arithmetic: Arithmetic) -
     return sum(number(priorities[job], arithmetic) * largest(zero, late) for job, late in lateness.items())
 
 
+def weight(instance: Instance, position: int, arithmetic: Arithmetic) -> Any:
+    if instance.curve is not None:
+        return factor(as_curve(instance.curve), position, arithmetic)
+    M = number(instance.M, arithmetic)
+    return M + (1 - M) * number(position, arithmetic) ** number(instance.alpha, arithmetic)
+
+
 def _ends(instance: Instance, batches: Packing, arithmetic: Arithmetic) -> Iterator[Any]:
     """The paper's equation (2.3) with waiting, written out so that it also works in intervals."""
-    positions = range(1, len(batches) + 1)
-    if instance.curve is None:
-        M, alpha = number(instance.M, arithmetic), number(instance.alpha, arithmetic)
-        weights = [M + (1 - M) * number(position, arithmetic) ** alpha for position in positions]
-    elif arithmetic is FLOATS:
+    if instance.curve is not None and arithmetic is FLOATS:
         weights = instance.weights(len(batches)).tolist()
     else:
-        weights = [factor(as_curve(instance.curve), position, arithmetic) for position in positions]
+        weights = [weight(instance, position, arithmetic) for position in range(1, len(batches) + 1)]
     end = number(0, arithmetic)
-    for batch, weight, time in zip(batches, weights, _times(instance, batches), strict=True):
+    for batch, own, time in zip(batches, weights, _times(instance, batches), strict=True):
         if instance.releases:
             end = arithmetic.functions["max"](end, number(max(instance.releases[job] for job in batch), arithmetic))
-        yield (end := end + weight * number(time, arithmetic))
+        yield (end := end + own * number(time, arithmetic))
 
 
 def _times(instance: Instance, batches: Packing) -> list[float]:
-    return [max(instance.times[job] for job in batch) for batch in batches]
+    return [max(map(instance.times.__getitem__, batch)) for batch in batches]
 
 
 def _values(instance: Instance, ours: Packing, rival: Packing, arithmetic: Arithmetic) -> Any:

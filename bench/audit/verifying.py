@@ -2,72 +2,25 @@
 
 import math
 import random
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ...instances.features import Feature
 from ...solvers import SolverError
-from ...solvers.heuristics.guarantees import HELD, REFUTED, UNDECIDED
 from . import samples
 from .certificates import READINGS, Certificate, NoRefutation
 from .claims import Claim
+from .evidence import VISIBLE, Evidence
 from .families import hard_instances
-from .hunting import Hunt, SearchBudget
-from .shrinking import VISIBLE, complexity, shrink
+from .hunting.budget import SearchBudget
+from .hunting.search import search
+from .hunting.shrinking import shrink
+from .hunting.space import Hunt
 from .trials import Trial, require_repeatable, trial
 
 _SHRINKING_SECONDS = 1.5
-
-
-@dataclass
-class Evidence:
-    """All that the trials of one claim have shown. `points` maps (r, α), rounded, to the worst (ratio, r, α) there."""
-
-    claim: Claim
-    fewest_reading: bool
-    tried: int = 0
-    undecided: int = 0
-    worst: Trial | None = None
-    smallest: Trial | None = None
-    points: dict[tuple[float, float], tuple[float, float, float]] = field(default_factory=dict)
-
-    def gather(self, trials: Iterable[Trial]) -> None:
-        seen = set()
-        for one in trials:
-            instance = one.instance
-            if (key := hash(replace(instance, name="") if instance.name else instance)) in seen:
-                continue
-            seen.add(key)
-            self.tried += 1
-            self.undecided += one.verdict == UNDECIDED
-            if self.worst is None or (round(one.closeness, 9), one.low) > (
-                round(self.worst.closeness, 9),
-                self.worst.low,
-            ):
-                self.worst = one
-            if one.verdict == REFUTED and (not self.smallest or _rank(one) < _rank(self.smallest)):
-                self.smallest = one
-            place, point = (round(instance.r, 2), instance.alpha), (one.low, instance.r, instance.alpha)
-            self.points[place] = max(self.points.get(place, point), point)
-
-    @property
-    def verdict(self) -> str:
-        return REFUTED if self.smallest else UNDECIDED if self.undecided or not self.tried else HELD
-
-    def conclude(self, seconds: float) -> "Conclusion":
-        """Shrink the counterexample, if any, and have it checked: no claim is called refuted on floats alone."""
-        if self.smallest is None:
-            return Conclusion(self, None, None, "")
-        require_repeatable(self.claim, self.smallest.instance)
-        found = shrink(self.claim, self.smallest, self.fewest_reading, seconds)
-        named = replace(found.instance, name=f"against-{self.claim.name}")
-        certificate = Certificate(self.claim, named, found.rival, self.fewest_reading)
-        try:
-            return Conclusion(self, found, certificate, certificate.check())
-        except NoRefutation as error:
-            raise SolverError(f"a counterexample to {self.claim.name} failed its check: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -95,32 +48,38 @@ class Conclusion:
 
 def verify(claim: Claim, fewest_reading: bool, budget: SearchBudget, seed: int) -> Conclusion:
     """The `budget` is for the search. The other instances are fixed by the seed."""
-    evidence = Evidence(claim, fewest_reading)
-    evidence.gather(_trials(claim, fewest_reading, budget, random.Random(f"{claim.name}/{seed}")))
-    return evidence.conclude(math.inf if budget.trials else _SHRINKING_SECONDS)
+    evidence, rng = Evidence(claim, fewest_reading), random.Random(f"{claim.name}/{seed}")
+    hunt = Hunt(claim, releases=0.5) if Feature.RELEASES in claim.supports else Hunt(claim, fewest_reading)
+    evidence.gather(filter(None, _fixed_trials(hunt, rng)))
+    search(hunt, budget, rng, lambda _, found: found and evidence.add(found))
+    return conclude(hunt, evidence, math.inf if budget.trials else _SHRINKING_SECONDS)
 
 
-def _trials(claim: Claim, fewest_reading: bool, budget: SearchBudget, rng: random.Random) -> Iterator[Trial]:
-    if Feature.RELEASES in claim.supports:
-        yield from filter(None, (trial(claim, one, False) for one in samples.released(claim.problem, rng)))
-        yield from Hunt(claim, releases=0.5).trials(budget, rng)
+def conclude(hunt: Hunt, evidence: Evidence, seconds: float) -> Conclusion:
+    """Shrink the counterexample, if any, and have it checked: no claim is called refuted on floats alone."""
+    claim, smallest = hunt.claim, evidence.smallest
+    if smallest is None:
+        return Conclusion(evidence, None, None, "")
+    require_repeatable(claim, smallest.instance)
+    found = shrink(hunt, smallest, min(smallest.closeness, VISIBLE), seconds)
+    evidence.compare(found)
+    named = replace(found.instance, name=f"against-{claim.name}")
+    certificate = Certificate(claim, named, found.rival, evidence.fewest_reading)
+    try:
+        return Conclusion(evidence, found, certificate, certificate.check())
+    except NoRefutation as error:
+        raise SolverError(f"a counterexample to {claim.name} failed its check: {error}") from None
+
+
+def _fixed_trials(hunt: Hunt, rng: random.Random) -> Iterator[Trial | None]:
+    claim, fewest_reading = hunt.claim, hunt.fewest_reading
+    if hunt.releases:
+        yield from (trial(claim, instance, fewest_reading) for instance in samples.released(claim.problem, rng))
         return
     for instance in (*samples.exhaustive(claim.problem), *samples.randoms(claim.problem, rng)):
-        if found := trial(claim, instance, fewest_reading):
-            yield found
+        yield trial(claim, instance, fewest_reading)
     for instance, packing in hard_instances():
-        if found := trial(claim, instance, fewest_reading, packing):
-            yield found
-    for instance in (
-        samples.shops(claim.problem, claim.fewest_kilns > 1, rng)
-        if claim.supports & {Feature.FAMILIES, Feature.SEVERAL_KILNS}
-        else ()
-    ):
-        if found := trial(claim, instance, fewest_reading):
-            yield found
-    yield from Hunt(claim, fewest_reading).trials(budget, rng)
-
-
-def _rank(found: Trial) -> tuple[bool, tuple[float, ...]]:
-    """Counterexamples with an excess that shows in four digits come first, then the simplest."""
-    return found.closeness < VISIBLE, complexity(found.instance)
+        yield trial(claim, instance, fewest_reading, packing)
+    if claim.supports & {Feature.FAMILIES, Feature.SEVERAL_KILNS}:
+        for instance in samples.shops(claim.problem, claim.fewest_kilns > 1, rng):
+            yield trial(claim, instance, fewest_reading)

@@ -52,6 +52,17 @@ def amount(text: str) -> int | Decimal | str:
     return text if re.search(r"\d", text) and not re.fullmatch(r"[-−+\d.,eE]+", text) else number(text)
 
 
+def counts(text: str) -> list[int | Decimal]:
+    """As in "3", "2,3,4" or "2-6"."""
+    found: list[int | Decimal] = []
+    for part in map(str.strip, text.split(",")):
+        ends = re.fullmatch(r"(\d{1,4}) *(?:-|–|\.\.) *(\d{1,4})", part)
+        if ends and int(ends[1]) > int(ends[2]):
+            raise argparse.ArgumentTypeError(f"the range {part} is empty")
+        found += range(int(ends[1]), int(ends[2]) + 1) if ends else [number(part)]
+    return found
+
+
 class Capacities(list[int | Decimal | str]):
     """As in "1200,450" or "Big=1200,Small=450". `names` has one for each kiln, or is empty."""
 
@@ -276,14 +287,20 @@ def _hunt(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("claim", nargs="?", metavar="CLAIM", help="such as theorem-5.8; leave it out to state your own")
     add("--out", type=Path, required=True, metavar="FILE", help="the certificate, or the worst instance found")
+    add("--worst", type=Path, metavar="FILE", help="also save the worst instance; --out gets the smallest that refutes")
     add("--solver", metavar="NAME", help="your conjecture's heuristic: a name, or file.py:function")
-    add("--bound", metavar="FORMULA", help="its ratio to the optimum, in r, alpha, M, n, K and m (the kilns)")
+    add("--bound", metavar="FORMULA", help="its ratio to the optimum, in r, alpha, M, n, K, m (the kilns) and w(k)")
     add("--problem", choices=("pi1", "pi2", "pi3"), help="its problem class (the widest that the solver takes)")
+    add("--from", dest="origin", type=Path, metavar="FILE", help="start from this instance or certificate")
+    add("--instance", metavar="NAME", help="its name or number, if that file holds several")
     _learning(add)
-    add("--machines", type=number, metavar="N", help="the number of kilns, which are alike (1, or as the claim says)")
+    add("--machines", type=counts, metavar="N,N", help="kilns alike, as 3 or 2,3,4 or 2-6 (1, or as the claim says)")
+    add("--capacity", type=number, metavar="D", help="their capacity (it is searched too)")
+    add("--capacities", type=Capacities, metavar="D,D", help="in place of both: each kiln's capacity, such as 50,30")
     add("--families", type=number, default=1, metavar="N", help="up to so many job families (1)")
     _dates(add)
-    add("--max-jobs", type=int, metavar="N", help="the most jobs to try, up to 32 (11 for most claims)")
+    add("--max-jobs", type=int, metavar="N", help="the most jobs to try, up to 60 (20 for most claims)")
+    add("--threads", type=int, default=1, metavar="N", help="searches at a time, one for each core (1)")
     _searching(command, 10)
 
 
@@ -358,6 +375,7 @@ _COMMANDS: tuple[tuple[str, str, Callable[[argparse.ArgumentParser], None], tupl
         (
             "hunt theorem-5.8 --M 0.1 --alpha -0.9 --out found.json",
             'hunt --solver mine.py:pack --bound "1 + 2^alpha" --out found.json',
+            'hunt --solver ffd --bound "2 - 1/m" --machines 2-6 --M 1 --threads 2 --out found.json',
         ),
     ),
     (

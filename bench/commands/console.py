@@ -33,6 +33,12 @@ class Console:
             if not self._holding:
                 _print_note(text)
 
+    def tell(self, text: str) -> None:
+        """Print news of work in progress."""
+        if not self.quiet:
+            self._release()
+            print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
     @contextmanager
     def relaying(self, log: logging.Logger) -> Iterator[None]:
         """Show the log's messages as notes, at once: they announce a wait."""
@@ -53,8 +59,7 @@ class Console:
         """Print the log's lines on standard error as they come."""
 
         def narrate(record: logging.LogRecord) -> bool:
-            self._release()
-            print("\n".join(map(printable, record.getMessage().split("\n"))), file=sys.stderr, flush=True)
+            self.tell(record.getMessage())
             return False
 
         level = log.level

@@ -1,77 +1,59 @@
-import random
+import time
 from argparse import Namespace
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
-from ...instances import InputError, Instance
-from ...instances.features import Feature
+from ...instances import InputError
 from ...instances.files import check_writable
-from ...instances.generators import spread
-from ...instances.objectives import NEED_DUES
 from ...instances.values import whole
-from ...reports.output.table import counted, printable
+from ...reports.output.table import counted, printable, sentences
 from ...solvers import registry
+from ...solvers.heuristics.guarantees import HELD, REFUTED, UNDECIDED
 from ..audit.certificates import Certificate
-from ..audit.claims import CLAIMS, CONJECTURE, PROBLEMS, Claim, conjecture, find_claim
-from ..audit.hunting import PROBES, Hunt, SearchBudget
-from ..audit.shrinking import shrink
-from ..audit.trials import schedule_of
-from ..audit.verifying import Conclusion, Evidence
+from ..audit.hunting.budget import SearchBudget
+from ..audit.hunting.course import Course, hunted
+from ..audit.hunting.shrinking import shrink
+from ..audit.hunting.space import Hunt
+from ..audit.trials import Trial, settled
+from ..audit.verifying import Conclusion, conclude
 from .console import Console
+from .hunt_setup import hunt_from
 
-_MOST_JOBS = 32
-_SHRINKING_SHARE, _USUAL_SPREAD = 0.2, 0.5
+INCONCLUSIVE = "inconclusive"
+_SHRINKING_SHARE, _LEAST_SHRINKING_SECONDS, _SHRINKING_WHEN_INTERRUPTED = 0.1, 1.0, 3.0
+_MOST_THREADS = 64
 
 
 def execute(arguments: Namespace, console: Console) -> int:
     budget = SearchBudget.of(arguments.seconds, arguments.trials)
-    shrinking_seconds = _SHRINKING_SHARE * budget.seconds
-    given = Instance(
-        [1], [1], 1, 1 if arguments.M is None else arguments.M, arguments.alpha or 0, curve=arguments.curve
-    )
-    if arguments.out.is_dir():
-        raise InputError(f"{arguments.out}: --out names a file, but this is a folder")
-    check_writable(arguments.out)
-    claim = _claim(arguments)
-    claim.require_curve(given)
-    if arguments.M is not None and claim.measure.M not in (None, given.M):
-        console.note(f"{claim.name} is about {claim.measure.name}, so --M has no effect")
-    hunt = Hunt(
-        claim,
-        arguments.fewest_batches,
-        None if arguments.M is None else given.M,
-        None if arguments.alpha is None else given.alpha,
-        None if arguments.max_jobs is None else whole(arguments.max_jobs, "max-jobs", most=_MOST_JOBS),
-        given.curve,
-        None if arguments.machines is None else whole(arguments.machines, "machines", most=_MOST_JOBS),
-        whole(arguments.families, "families", most=_MOST_JOBS),
-        *_dates(arguments, claim),
-    )
-    _check_the_shop(hunt)
-    undefined = hunt.undefined_at(random.Random(arguments.seed))
-    if len(undefined) == PROBES:
-        raise InputError(undefined[0] + ", nor anywhere else that was tried" * (len(set(undefined)) > 1))
-    if undefined:
-        console.note(f"{undefined[0]}, so such instances are left out of the search")
-    evidence = Evidence(claim, hunt.fewest_reading)
+    threads = whole(arguments.threads, "threads", most=_MOST_THREADS)
+    _check_the_files(arguments)
+    hunt = hunt_from(arguments, console)
     searching = replace(budget, seconds=(1 - _SHRINKING_SHARE) * budget.seconds)
-    evidence.gather(hunt.trials(searching, random.Random(arguments.seed)))
-    if evidence.worst is None:
+    course = hunted(hunt, searching, arguments.seed, threads, _Ticker(console))
+    evidence, shrinking_seconds = course.evidence, max(_SHRINKING_SHARE * budget.seconds, _LEAST_SHRINKING_SECONDS)
+    if course.was_interrupted:
+        shrinking_seconds = _SHRINKING_WHEN_INTERRUPTED
+    if (worst := evidence.worst) is None:
+        if course.was_interrupted:
+            raise KeyboardInterrupt
         raise InputError("no instance tried was within the claim: allow more --seconds or --max-jobs, or set --problem")
-    worst = evidence.worst
-    if evidence.smallest is None:  # Shrinking can raise the ratio, even past the bound.
-        worst = shrink(claim, worst, hunt.fewest_reading, shrinking_seconds)
-        evidence.gather([worst])
-    conclusion = evidence.conclude(shrinking_seconds)
+    if evidence.smallest is None or arguments.worst:
+        # Shrinking can raise the ratio, even past the bound, and so can a better rival.
+        worst = settled(hunt.claim, shrink(hunt, worst, worst.closeness, shrinking_seconds), hunt.fewest_reading)
+        evidence.compare(worst)
+    conclusion = conclude(hunt, evidence, shrinking_seconds)
     found = conclusion.counterexample or worst
-    (conclusion.certificate or Certificate(claim, found.instance, found.rival, hunt.fewest_reading)).save(arguments.out)
-    searched = counted(evidence.tried, "distinct instance")
-    if budget.trials:  # A trial may repeat an instance, or give one that the claim is not about.
-        searched = f"{counted(budget.trials, 'trial')}, which met {searched}"
+    (conclusion.certificate or _as_certificate(hunt, worst)).save(arguments.out)
+    if arguments.worst:
+        _as_certificate(hunt, worst).save(arguments.worst)
+    verdict, reason = _verdict(course, worst)
+    worst = max(worst, evidence.worst or worst, key=lambda one: one.closeness)
     lines = [
-        f"{claim.name}: {claim.statement}",
-        f"{evidence.verdict.capitalize()} on a search of {searched}. "
-        f"The worst ratio was {evidence.worst.low:.4f}, against a bound of {evidence.worst.bound:.4f}.",
+        f"{hunt.claim.name}: {hunt.claim.statement}",
+        f"{verdict.capitalize()} on a search of {counted(course.trials, 'trial')} with up to "
+        f"{counted(hunt.most_jobs, 'job')}. The worst ratio was {worst.low:.4f}, against a bound of {worst.bound:.4f}.",
+        *filter(None, [reason]),
         "",
         "The smallest counterexample found:" if conclusion.certificate else "The worst instance, made smaller:",
         *(f"  {line}" for line in found.in_words()),
@@ -79,57 +61,60 @@ def execute(arguments: Namespace, console: Console) -> int:
         *_closing(conclusion, arguments),
     ]
     record = conclusion.record(arguments.out if conclusion.certificate else None)
-    console.show(
-        lambda: "\n".join(map(printable, lines)), lambda: record | {"file": str(arguments.out), "ratio": found.low}
-    )
-    return 0
+    record |= {"verdict": verdict, "file": str(arguments.out), "ratio": found.low, "reason": reason}
+    record |= {"trials": course.trials, "last_rise": course.last_rise}
+    console.show(lambda: "\n".join(map(printable, lines)), lambda: record)
+    return 130 if course.was_interrupted else 0
 
 
-def _dates(arguments: Namespace, claim: Claim) -> tuple[float | None, float | None, str | None]:
-    """A claim about releases gets them unasked, and so does an objective its due dates."""
-    about_releases = claim.name != CONJECTURE and Feature.RELEASES in claim.supports
-    releases = _USUAL_SPREAD if arguments.releases is None and about_releases else arguments.releases
-    dues = _USUAL_SPREAD if arguments.dues is None and arguments.objective in NEED_DUES else arguments.dues
-    return spread(releases, "releases"), spread(dues, "dues"), arguments.objective
+class _Ticker:
+    """A line for each new record, at most one a second. Without one, lines come at ever longer intervals."""
+
+    def __init__(self, console: Console) -> None:
+        self._console, self._started, self._printed, self._record = console, time.monotonic(), 0.0, ""
+
+    def __call__(self, course: Course) -> None:
+        worst, spent = course.evidence.worst, time.monotonic() - self._started
+        record = "no instance within the claim yet"
+        if worst:
+            record = f"worst ratio {worst.low:.4f} against {worst.bound:.4f}, on {counted(worst.instance.n, 'job')}"
+        if spent >= self._printed + (1 if record != self._record else max(5, spent / 10)):
+            self._printed, self._record = spent, record
+            self._console.tell(f"{spent:4.0f} s {course.trials:>9,} trials   {record}")
 
 
-def _check_the_shop(hunt: Hunt) -> None:
-    claim, labels = hunt.claim, ["a", "b" if hunt.families > 1 else "a"]
-    probe = Instance([1, 1], [1, 1], 1, machines=hunt.machines or claim.fewest_kilns, families=labels)
-    dates = {"releases": [1, 1] if hunt.releases else None, "dues": None if hunt.dues is None else [1, 1]}
-    probe = replace(probe, **dict[str, Any](dates, objective=hunt.objective))
-    if scope := claim.outside_its_scope(probe):
-        raise InputError(
-            f"{claim.name} is {scope}: to try its bound elsewhere, state a conjecture with "
-            f'--solver {claim.solver} --bound "{claim.bound.text}"'
+def _check_the_files(arguments: Namespace) -> None:
+    named = {"--from": arguments.origin, "--out": arguments.out, "--worst": arguments.worst}
+    taken: dict[Path, str] = {}
+    for flag, path in ((flag, path) for flag, path in named.items() if path):
+        if (other := taken.setdefault(path.resolve(), flag)) != flag:
+            raise InputError(f"{path}: {flag} would overwrite the file of {other}; choose another name")
+        if flag != "--from":
+            if path.is_dir():
+                raise InputError(f"{path}: {flag} names a file, but this is a folder")
+            check_writable(path)
+
+
+def _as_certificate(hunt: Hunt, found: Trial) -> Certificate:
+    return Certificate(hunt.claim, found.instance, found.rival, hunt.fewest_reading)
+
+
+def _verdict(course: Course, worst: Trial) -> tuple[str, str]:
+    """And what a reader should know before trusting it."""
+    interrupted = "It was interrupted." * course.was_interrupted
+    if course.evidence.smallest:
+        return REFUTED, interrupted
+    if course.weakness:
+        advice = (
+            "The bound may be true, or its counterexamples out of reach: try another --seed, --from or more --max-jobs."
         )
-    if (probe.is_shop or probe.is_dated) and (hunt.fewest_reading or claim.needs_fewest):
-        raise InputError("--fewest-batches and K are only for one kiln and one family, without dates")
-
-
-def _claim(arguments: Namespace) -> Claim:
-    name, solver, bound = arguments.claim, arguments.solver, arguments.bound
-    if name and name != CONJECTURE and solver is None and bound is None:
-        claim = find_claim(name)
-        return (
-            replace(claim, problem=PROBLEMS[arguments.problem])
-            if arguments.problem and claim.problem == "Π3"
-            else claim
+        return INCONCLUSIVE, sentences(interrupted, f"{course.weakness}.", advice)
+    if worst.verdict != HELD:
+        return UNDECIDED, sentences(
+            interrupted, "The worst instance's optimum is not proven, and its ratio may be higher."
         )
-    if name in CLAIMS and name not in registry.SOLVERS:
-        # One of the paper's bounds, or its algorithm, in a conjecture of the user's own.
-        solver, bound = solver or CLAIMS[name].solver, bound or CLAIMS[name].bound.text
-    elif name != CONJECTURE:
-        solver = solver or name
-    claim = conjecture(solver, bound)
-    if registry.find(claim.solver).exact:
-        raise InputError(f"{claim.solver} is an exact solver: a conjecture is about a heuristic")
-    if arguments.problem:
-        return replace(claim, problem=PROBLEMS[arguments.problem])
-    probes = {"Π3": Instance([1, 2], [1, 2], 3), "Π2": Instance([1, 2], [1, 1], 3), "Π1": Instance([1, 1], [1, 2], 3)}
-    return replace(
-        claim, problem=next((problem for problem, probe in probes.items() if schedule_of(claim, probe)), "Π3")
-    )
+    is_rising = course.was_still_rising and worst.closeness < 1 - 1e-9
+    return HELD, sentences(interrupted, "The ratio was still rising near the end: search for longer." * is_rising)
 
 
 def _closing(conclusion: Conclusion, arguments: Namespace) -> list[str]:
@@ -137,4 +122,5 @@ def _closing(conclusion: Conclusion, arguments: Namespace) -> list[str]:
         return [f"Saved as {arguments.out}. It refutes nothing, and a search is no proof."]
     solver = conclusion.evidence.claim.solver
     trust = f" --solver {solver}" if registry.is_custom(solver) else ""
-    return [conclusion.proof, f"Check it with: kilnbench check {arguments.out}{trust}"]
+    worst = [f"The worst instance is in {arguments.worst}."] if arguments.worst else []
+    return [conclusion.proof, f"Check it with: kilnbench check {arguments.out}{trust}", *worst]

@@ -4,7 +4,7 @@ from argparse import Namespace
 from ...instances.files import write_text
 from ..audit import presenting
 from ..audit.claims import CLAIMS, find_claim
-from ..audit.hunting import SearchBudget
+from ..audit.hunting.budget import SearchBudget
 from ..audit.verifying import verify
 from .console import Console
 

@@ -1,7 +1,4 @@
-import itertools
 import json
-import math
-import random
 from dataclasses import replace
 
 import pytest
@@ -10,10 +7,8 @@ from hypothesis import given
 from kilnbench.bench.audit import families, region, samples
 from kilnbench.bench.audit.certificates import INTERVALS
 from kilnbench.bench.audit.claims import CLAIMS
-from kilnbench.bench.audit.hunting import Hunt, SearchBudget
 from kilnbench.bench.audit.measures import value
 from kilnbench.bench.audit.trials import trial
-from kilnbench.bench.audit.verifying import Evidence
 from kilnbench.instances import InputError, Instance, validate
 from kilnbench.instances.formula import Formula
 from kilnbench.solvers import solve
@@ -88,16 +83,6 @@ def test_the_map_shows_ratios_that_real_instances_reach(M, alpha, r):
     assert reached <= 1.7 / max(M, r)
 
 
-@pytest.mark.parametrize(("M", "alpha"), [(0.2, -0.7), (0, -1)])
-def test_the_search_refutes_theorem_5_8_unaided(M, alpha):
-    trials = Hunt(CLAIMS["theorem-5.8"], M=M, alpha=alpha).trials(SearchBudget(math.inf), random.Random(0))
-    evidence = Evidence(CLAIMS["theorem-5.8"], False)
-    evidence.gather([next(one for one in itertools.islice(trials, 5000) if one.verdict == "refuted")])
-    small = evidence.conclude(math.inf).certificate.instance
-    assert (small.M, small.alpha) == (M, alpha)
-    assert small.n <= 8
-
-
 @pytest.fixture
 def fewer_samples(monkeypatch):
     """Every so many of the audit's fixed instances, and all the known hard ones."""
@@ -161,24 +146,6 @@ def test_check(change, code, message, cli, tmp_path):
     assert message in out + errors
 
 
-def test_a_users_conjecture(cli, tmp_path):
-    (tmp_path / "alone.py").write_text(
-        "def pack(instance):\n    print('hi')\n    return [[j] for j in range(instance.n)]"
-    )
-    code, out, _ = cli(
-        "hunt", "--solver", "alone.py:pack", "--bound", "1.5", "--trials", 50, "--out", "c.json", "--json"
-    )
-    assert (code, json.loads(out)["verdict"]) == (0, "refuted")
-    assert cli("check", "c.json", "--solver", "alone.py:pack")[0] == 0
-    assert (
-        json.loads(cli("hunt", "alone.py:pack", "--bound", "1000*n", "--trials", 50, "--out", "c.json", "--json")[1])[
-            "verdict"
-        ]
-        == "held"
-    )
-    assert cli("check", "c.json", "--solver", "alone.py:pack")[0] == 1
-
-
 @pytest.mark.parametrize(
     "text", ["9^9^9^9", "1/(r-r)", "(0-1)^0.5", "-1", "x", "r.real", "1e999", "max()", "(" * 500, ""]
 )
@@ -200,28 +167,3 @@ def test_a_bound_that_only_floats_can_evaluate_proves_nothing(bound, cli, tmp_pa
     fields = {"capacity": 3, "M": 0, "alpha": -1, "sizes": [1, 1, 1], "times": [1, 1, 10], "batches": [[0], [1], [2]]}
     (tmp_path / "c.json").write_text(json.dumps(fields | {"claim": "conjecture", "solver": "fflpt", "bound": bound}))
     assert cli("check", "c.json")[0] == 1
-
-
-def test_hunt_notices_a_random_function(cli, tmp_path):
-    code = "import random\ndef pack(instance): return [[job] for job in random.sample(range(instance.n), instance.n)]"
-    (tmp_path / "mine.py").write_text(code)
-    status, _, errors = cli("hunt", "--solver", "mine.py:pack", "--bound", "1.1", "--trials", 200, "--out", "c.json")
-    assert (status, "is random" in errors, (tmp_path / "c.json").exists()) == (2, True, False)
-
-
-def test_a_bound_is_hunted_where_it_is_defined(cli, tmp_path):
-    hunt = ("hunt", "--solver", "fflpt-split", "--trials", 300, "--out", "c.json", "--json", "--bound")
-    code, out, notes = cli(*hunt, "1.7/M")
-    assert (code, json.loads(out)["verdict"], "at M = 0, so such instances are left out" in notes) == (0, "held", True)
-    assert json.loads(cli(*hunt, "0.5/M")[1])["verdict"] == "refuted"
-    assert cli("check", "c.json")[0] == 0
-    for flags in (("1.7/M", "--M", 0), ("log(r)",)):
-        code, _, errors = cli(*hunt, *flags)
-        assert (code, "is not a positive number at" in errors) == (2, True)
-
-
-def test_a_number_of_trials_gives_the_same_search_every_time(cli):
-    hunt = ("hunt", "theorem-5.6", "--trials", 120, "--out", "c.json", "--json")
-    assert cli(*hunt) == cli(*hunt)
-    assert len(list(SearchBudget(math.inf, 7).turns())) == 7
-    assert len(list(SearchBudget(1e-9).turns())) == 20

@@ -1,4 +1,4 @@
-"""Suites, the runner, the result store, the audit and the command line. Only `run_suite` is public."""
+"""Suites, the runner, the result store, the audit and the command line. The three names below are public."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
-__all__ = ["run_suite"]
+__all__ = ["report_figures", "report_tables", "run_suite"]
 
 
 def run_suite(
@@ -53,4 +54,28 @@ def run_suite(
         save_proofs(folder)
     if findings.contradictions:
         raise SolverError("\n".join(findings.contradictions))
-    return findings.table
+    return findings.all_rows
+
+
+def report_tables(folder: str | os.PathLike[str], **question: Any) -> dict[str, "pd.DataFrame"]:
+    """The tables that `kilnbench report` makes of a run's folder, by the names of their files. Nothing is written.
+
+    The keywords are its flags: `solvers`, `only`, `by`, `baseline`, `columns` and `against`. A table's `attrs` have
+    its `title`, its `note` and its `latex`.
+    """
+    from ..reports import contents
+    from ..reports.output.frames import as_frame
+    from .storage.asking import asked
+
+    findings = asked(folder, question)
+    return {table.name: as_frame(table) for table in contents.for_papers(findings, contents.sections(findings))}
+
+
+def report_figures(folder: str | os.PathLike[str], **question: Any) -> dict[str, "Figure"]:
+    """Its figures, likewise. A figure's label is its caption."""
+    from ..reports import contents
+    from .storage.asking import asked
+
+    findings = asked(folder, question)
+    plots = contents.figures(contents.sections(findings), contents.examples(findings))
+    return {plot.name: plot.figure() for plot in plots}

@@ -39,6 +39,7 @@ def generate(
     releases: Number | None = None,
     dues: Number | None = None,
     objective: str | None = None,
+    same_jobs: bool = False,
 ) -> Instance:
     """Sizes uniform on min_size..max_size (default: the capacity) and times uniform on min_time..max_time.
 
@@ -48,7 +49,7 @@ def generate(
     `pi1` has unit sizes and `pi2` unit times. `pi3` draws both, and `paper` is another name for it, because the
     paper's experiment is a grid of such instances. Every parameter enters the seed, so that the cells of a grid are
     independent samples. Only the kilns, families, dates and objective do not, so that their effect is measured on the
-    same jobs.
+    same jobs. With `same_jobs`, nor does the learning curve.
 
     `releases` and `dues` are spreads, as multiples of the span: the sum of size times time over the sum of the
     capacities. A release is uniform from 0 to its spread. A due date follows the release and the job's time by a
@@ -58,6 +59,8 @@ def generate(
         raise unknown("generator", generator, GENERATORS)
     if values not in VALUES:
         raise unknown("kind of values", values, VALUES)
+    if not isinstance(same_jobs, bool):
+        raise InputError(f"same_jobs must be true or false, not {shown(same_jobs)}")
     n, seed = whole(n, "n", most=MAX_JOBS), whole(seed, "seed", least=0)
     kilns: dict[str, Any] = {"capacity": DEFAULT_CAPACITY if capacity is None and capacities is None else capacity}
     kilns |= {"machines": machines, "capacities": capacities}
@@ -77,6 +80,7 @@ def generate(
     learning: dict[str, Any] = {"M": 0.5 if M is None else M, "alpha": -0.5 if alpha is None else alpha}
     times_part = f"{float(min_time):.15g}.." * (min_time != 1) + f"{float(max_time):.15g}"
     cell = f"n{n}-D{float(capacity):.15g}-s{float(min_size):.15g}..{float(max_size):.15g}-t{times_part}"
+    without_curve = cell
     if curve is None:
         cell += f"-M{float(number(learning['M'], 'M')):.15g}-a{float(number(learning['alpha'], 'alpha')):.15g}"
     elif M is None and alpha is None:
@@ -84,8 +88,9 @@ def generate(
         cell += f"-curve{hashlib.sha256(described(as_curve(curve)).encode()).hexdigest()[:6]}"
     else:
         raise InputError("give either a curve, or M and alpha, but not both")
-    cell += "" if values == "whole" else f"-{values}"
-    rng, jobs = random.Random(f"{cell}/{seed}"), cell
+    kind = "" if values == "whole" else f"-{values}"
+    jobs, cell = (without_curve if same_jobs else cell) + kind, cell + kind + "-samejobs" * same_jobs
+    rng = random.Random(f"{jobs}/{seed}")
     sizes = _uniform(rng, n, min_size, max_size, values == "real", "size")
     times = _uniform(rng, n, min_time, max_time, values != "whole", "time")
     labels = [f"f{family}" for family in _uniform(rng, n, 1, families, False, "family")] if families > 1 else None

@@ -8,12 +8,17 @@ from ..instances.objectives import Objective
 from ..instances.schedule import all_batches
 from ..instances.timeline import score
 from .analysis import anytime, breakdowns, ratios, runtimes, table3
+from .analysis.caveats import caveats, with_caveats
+from .analysis.comparison import usual_comparison
 from .analysis.findings import Example, Findings
 from .analysis.intervals import interval
+from .analysis.models import models
 from .analysis.objectives import by_objective, labelled, named, objective_of, titled
 from .analysis.paired import paired
 from .analysis.published_values import against_known
-from .figures import progress, quality, speed, theorem
+from .analysis.ranks import ranks
+from .figures import parameters, progress, quality, speed, theorem
+from .figures.looks import Looks
 from .output.plot import Plot
 from .output.table import Table, counted
 from .plans.gantt import gantt
@@ -30,7 +35,24 @@ class Section:
 
 
 def sections(findings: Findings) -> list[Section]:
-    return [_labelled(one, objective_of(part.table)) for part in by_objective(findings) for one in _sections(part)]
+    looks = Looks(findings.solvers["label"])
+    parts = by_objective(findings)
+    return [_labelled(one, objective_of(part.table)) for part in parts for one in _sections(part, looks)]
+
+
+def for_papers(findings: Findings, sections: list[Section]) -> list[Table]:
+    """Every table, with the caveats in its note."""
+    tables = [ratios.papers_bounds(findings.table), *(one for section in sections for one in section.tables)]
+    warnings = caveats(findings)
+    return [with_caveats(one, warnings) for one in tables if one.rows]
+
+
+def figures(sections: list[Section], examples: list[tuple[str, list[Plot]]]) -> list[Plot]:
+    return [one for section in sections for one in section.plots] + [one for _, pair in examples for one in pair]
+
+
+def examples(findings: Findings) -> list[tuple[str, list[Plot]]]:
+    return [_side_by_side(example, number) for number, example in enumerate(findings.examples, 1)]
 
 
 def _labelled(section: Section, objective: Objective) -> Section:
@@ -39,20 +61,26 @@ def _labelled(section: Section, objective: Objective) -> Section:
     return Section(named(section.anchor, objective), titled(section.title, objective), plots, tables)
 
 
-def _sections(findings: Findings) -> list[Section]:
-    table = findings.table
-    timings = [*runtimes.exact_tables(table), runtimes.slowdowns(table), runtimes.heuristic_table(table)]
+def _sections(findings: Findings, looks: Looks) -> list[Section]:
+    table, focus = findings.table, findings.focus
+    timings = [*runtimes.exact_tables(table), runtimes.slowdowns(table), models(table), runtimes.heuristic_table(table)]
     verdicts = [ratios.exceeded(table), ratios.summary(table), ratios.certified(table), against_known(table)]
     over_time = [anytime.repetitions(table), *anytime.integrals(table, findings.traces)]
     one_kiln, shops = table[~ratios.is_shop(table)], table[ratios.is_shop(table)]
-    comparison, has_bounds = paired(table, findings.focus.baseline), one_kiln["bound"].notna().any()
+    compared = [
+        *([] if focus.by else [usual_comparison(table, focus.columns)]),
+        paired(table, focus.baseline),
+        ranks(table),
+    ]
+    has_bounds, shop_plots = one_kiln["bound"].notna().any(), quality.plots(shops, looks, "-shops")
     found = [
         Section("study", "By class of instance", [], breakdowns.asked_for(findings)),
-        Section("bounds", "Bounds and ratios" if has_bounds else "Ratios", quality.plots(one_kiln), verdicts),
-        Section("shops", "Shops: several kilns or families", quality.plots(shops, "-shops"), [ratios.shops(table)]),
-        Section("anytime", "Repetitions and time", progress.plots(table, findings.traces), over_time),
-        Section("breakdowns", "Breakdowns", [], [comparison, *breakdowns.usual(findings), *ratios.constructed(table)]),
-        Section("runtimes", "Runtimes", speed.plots(table), [*timings, runtimes.troubles(table)]),
+        Section("bounds", "Bounds and ratios" if has_bounds else "Ratios", quality.plots(one_kiln, looks), verdicts),
+        Section("shops", "Shops: several kilns or families", shop_plots, [ratios.shops(table)]),
+        Section("comparison", "Solvers compared", parameters.plots(table, focus, looks), compared),
+        Section("anytime", "Repetitions and time", progress.plots(table, findings.traces, looks), over_time),
+        Section("breakdowns", "Breakdowns", [], [*breakdowns.usual(findings), *ratios.constructed(table)]),
+        Section("runtimes", "Runtimes", speed.plots(table, looks), [*timings, runtimes.troubles(table)]),
     ]
     cells = table3.cells(table)
     if len(cells.rows.drop_duplicates(["max_size", "M", "max_time", "n", "alpha"])) >= _PAPER_CELLS:
@@ -63,7 +91,7 @@ def _sections(findings: Findings) -> list[Section]:
     return [one for one in found if one.plots or one.tables]
 
 
-def side_by_side(example: Example, number: int) -> tuple[str, list[Plot]]:
+def _side_by_side(example: Example, number: int) -> tuple[str, list[Plot]]:
     """A heading, and the heuristic's schedule and the best one on the same scale. `number` goes into their names."""
     row, instance = example.row, example.instance
     bound = "" if pd.isna(row["bound"]) else f" against a claimed {row['bound']:.3f}"

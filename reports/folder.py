@@ -9,16 +9,16 @@ from .output.latex import FIRST_WORDS
 CSV, EXCEL_CSV, PAGE, PARQUET = "results.csv", "results-excel.csv", "report.html", "results.parquet"
 _PARTS = {
     "tables": re.compile(
-        r"(exceeded|paper-bounds|ratios(-certified|-shops|-by-(n|M|alpha|curve|r|size))?|paired|constructed(-ratios)?|(heuristic-)?runtimes(-\d+)?"
+        r"(exceeded|paper-bounds|ratios(-certified|-shops|-by-(n|M|alpha|curve|r|size))?|comparison|ranks|models|paired|constructed(-ratios)?|(heuristic-)?runtimes(-\d+)?"
         r"|known|repetitions|primal-integrals(-\d+)?|slowdowns|troubles|table3(-classes)?)(-(max|total)-[a-z]+)?\.(tex|md)"
     ),
     "figures": re.compile(
-        r"(ratio-(against-bound|distributions)(-shops)?|solved-against-time|performance-profile|gap-against-time"
+        r"(ratio-(against-bound|distributions)(-shops)?|mean-ratio-against-\w+|solved-against-time|performance-profile|gap-against-time"
         r"|scaling|figure\d|worst-\d-(heuristic|best))(-(max|total)-[a-z]+)?\.(pdf|svg)"
     ),
 }
 # A breakdown is named after any columns, so its name alone does not show that it is ours: its first line does.
-_BREAKDOWNS = ("tables/ratios-by-*.tex", "tables/runtimes-by-*.tex")
+_BREAKDOWNS = ("tables/ratios-by-*.tex", "tables/runtimes-by-*.tex", "tables/comparison-by-*.tex")
 _PROOF = re.compile(r"[\w.-]*-[0-9a-f]{12}\.json")
 
 

@@ -8,10 +8,9 @@ from ..instances.files import write_text
 from ..instances.objectives import Objective
 from . import contents
 from . import folder as files
-from .analysis.caveats import caveats, with_caveats
+from .analysis.caveats import caveats
 from .analysis.findings import FAULTS, Findings
 from .analysis.overruns import finished_late, shown_status
-from .analysis.ratios import papers_bounds
 from .analysis.runtimes import refused_proofs, troubles
 from .answers import answers
 from .output import exports
@@ -26,8 +25,8 @@ _MOST_LISTED = 100_000
 
 def publish(findings: Findings, folder: Path, for_papers: bool) -> None:
     """The results as CSV, and the report. `for_papers` adds Parquet, and each table and figure as a file."""
-    table, sections = findings.table, contents.sections(findings)
-    cells = list(table.astype(object).where(table.notna(), None).itertuples(index=False, name=None))
+    table, all_rows, sections = findings.table, findings.all_rows, contents.sections(findings)
+    cells = list(all_rows.astype(object).where(all_rows.notna(), None).itertuples(index=False, name=None))
     exports.write_csv(folder / files.CSV, list(table.columns), cells)
     # Excel takes a file for UTF-8 only by its byte-order mark, which most scripts would read as part of a title.
     exports.write_csv(folder / files.EXCEL_CSV, list(table.columns), cells, "utf-8-sig")
@@ -37,8 +36,7 @@ def publish(findings: Findings, folder: Path, for_papers: bool) -> None:
         listed = listed.assign(makespan=table["value"], objective=table["objective"]).rename(
             columns={"makespan": "value"}
         )
-    warnings = caveats(findings)
-    examples = [contents.side_by_side(example, number) for number, example in enumerate(findings.examples, 1)]
+    examples = contents.examples(findings)
     write_page(
         folder / files.PAGE,
         "report.html",
@@ -48,23 +46,21 @@ def publish(findings: Findings, folder: Path, for_papers: bool) -> None:
         late=int(finished_late(table).sum()),
         weakened=int(table["weakened"].sum()),
         refused=int(refused_proofs(table).sum()),
-        caveats=warnings,
+        caveats=caveats(findings),
         sections=sections,
         examples=examples,
         listed={
             "columns": list(listed.columns),
             "rows": json.loads(listed.to_json(orient="values")),
-            "total": len(table),
+            "total": len(all_rows),
         },
         setup=_setup(findings),
     )
     if for_papers:
         for stale in files.for_papers(folder):
             stale.unlink()
-        exports.write_parquet(folder / files.PARQUET, table)
-        tables = [papers_bounds(table), *(one for section in sections for one in section.tables)]
-        plots = [one for section in sections for one in section.plots] + [one for _, pair in examples for one in pair]
-        write_parts(folder, [with_caveats(one, warnings) for one in tables if one.rows], plots)
+        exports.write_parquet(folder / files.PARQUET, all_rows)
+        write_parts(folder, contents.for_papers(findings, sections), contents.figures(sections, examples))
 
 
 def write_parts(folder: Path, tables: Iterable[Table], plots: Iterable[Plot]) -> None:

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 from .analysis import anytime, breakdowns, ratios, runtimes
 from .analysis.caveats import caveats
+from .analysis.comparison import usual_comparison
 from .analysis.findings import Findings
 from .analysis.objectives import by_objective, labelled, objective_of
 from .analysis.paired import paired
 from .analysis.published_values import against_known
+from .analysis.ranks import ranks
 from .output.table import Table, counted, printable
 
 _MOST_EXCEEDED = 6
@@ -43,7 +45,12 @@ def _comparisons(findings: Findings) -> list[Table]:
         ratios.shops(table),
         anytime.repetitions(table),
         *anytime.integrals(table, findings.traces),
-        *([paired(table, findings.focus.baseline)] if findings.focus.baseline else []),
+        *([paired(table, findings.focus.baseline), ranks(table)] if findings.focus.baseline else []),
         *runtimes.exact_tables(table),
+        *(
+            [usual_comparison(table, findings.focus.columns)]
+            if findings.focus.columns and not findings.focus.by
+            else []
+        ),
         *breakdowns.asked_for(findings),
     ]

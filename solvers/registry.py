@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ..instances.errors import unknown
+from ..instances.errors import InputError, shown, unknown
 from ..instances.features import DATED_SHOPS, ONE_KILN_ANY_CURVE, SHOPS, Features
 from ..instances.values import whole
 from . import custom
@@ -23,7 +23,7 @@ from .processes.library import Library
 from .run import Run, warm_up
 
 Heuristic = Callable[..., Iterable[Iterable[Any]]]
-PULP = "milp-pulp:"
+PULP, COLD_START = "milp-pulp:", "cold_start"
 _WARM, _COLD = "from the schedule of fflpt-split", "cold"
 
 
@@ -56,7 +56,10 @@ class Solver:
             for key, value in options.items():
                 if key not in self.options:
                     raise unknown(f"option of {self.name}", key, self.options)
-                whole(value, f"{key} of {self.name}", least=0, most=2**30)
+                if key != COLD_START:
+                    whole(value, f"{key} of {self.name}", least=0, most=2**30)
+                elif not isinstance(value, bool):
+                    raise InputError(f"{key} of {self.name} must be true or false, not {shown(value)}")
 
     def prepare(self) -> None:
         """Do the imports now, so that no run is timed for them. Raises Unavailable if the solver is not installed."""
@@ -105,13 +108,13 @@ def _model(
     supports: Features,
     library: Library,
     model: Callable[..., None],
-    launcher: Callable[[Run, Library, Work], None] = launch.solve_assignment,
+    launcher: Callable[[Run, Library, Work, bool], None] = launch.solve_assignment,
     start: str = _WARM,
 ) -> Solver:
-    def work(run: Run, seed: int = 0) -> None:
-        launcher(run, library, partial(model, seed=seed))
+    def work(run: Run, seed: int = 0, cold_start: bool = False) -> None:
+        launcher(run, library, partial(model, seed=seed), cold_start)
 
-    return Solver(name, summary, True, supports, work, ("seed",), library, start=start)
+    return Solver(name, summary, True, supports, work, ("seed", COLD_START), library, start=start)
 
 
 def _through_pulp(name: str, summary: str, backend: str) -> Solver:
@@ -188,9 +191,10 @@ def is_custom(name: str) -> bool:
     return ":" in name and not name.startswith(PULP)
 
 
-def start_of(name: str) -> str:
+def start_of(name: str, cold_start: bool = False) -> str:
     """How the named model's library starts, or "" if the solver is no model."""
-    return find(name).start if name in SOLVERS or name.startswith(PULP) else ""
+    usual = find(name).start if name in SOLVERS or name.startswith(PULP) else ""
+    return _COLD if usual and cold_start else usual
 
 
 def find(solver: str | Heuristic) -> Solver:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from enum import StrEnum
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from ..instances.errors import brief
 from ..instances.objectives import Objective, gap
@@ -36,6 +37,17 @@ class Stop(StrEnum):
     FAULT = "fault"  # A library or its process failed.
     PAUSED = "paused"  # The machine stood still during the run.
     UNFINISHED = "unfinished"  # The solver declined, was missing, crashed or was stopped: its status says which.
+
+
+class ModelFacts(NamedTuple):
+    """A model's size, and what its library says of its search. None is what it did not say."""
+
+    rows: int
+    columns: int
+    nodes: int | None
+    root_bound: float | None
+    bound: float | None
+    found_schedule: bool = False  # Known only after a cold start.
 
 
 class SolverError(RuntimeError):

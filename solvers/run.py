@@ -16,7 +16,16 @@ from ..instances.timeline import Score, score, total_work
 from .profiles.kilns import split_and_dealt
 from .profiles.levels import Levels
 from .proofs.writing import Argument
-from .result import LIBRARY_FAILED, OPTIMALITY_GAP, OWN_SEARCH, LibraryFault, SolverError, Stop, tolerance_scale
+from .result import (
+    LIBRARY_FAILED,
+    OPTIMALITY_GAP,
+    OWN_SEARCH,
+    LibraryFault,
+    ModelFacts,
+    SolverError,
+    Stop,
+    tolerance_scale,
+)
 from .worklog import WorkLog
 
 # Searches stop well inside the gap that counts as optimal.
@@ -41,6 +50,7 @@ class Progress:
     stop: Stop | None = None
     method: str = ""
     spent: WorkLog | None = None
+    model: ModelFacts | None = None
 
 
 def ignore(progress: Progress) -> None:
@@ -53,6 +63,7 @@ class Run:
 
     `packing` is what the best schedule was split from, if it was. `may_restart` says that the caller can load a library
     and start again. `seed` is for a user's function. `lower_bound` is about the objective's `value`.
+    For a cold start, `withheld` is the score of a schedule that the run is not given.
     """
 
     instance: Instance
@@ -65,6 +76,8 @@ class Run:
     packing: Sequence[Sequence[int]] = ()
     may_restart: bool = False
     seed: int = 0
+    withheld: Score = NO_SCORE
+    model: ModelFacts | None = field(default=None, init=False)
     value: float = field(default=math.inf, init=False)
     bound_source: str = field(default="", init=False)
     build_seconds: float = field(default=0.0, init=False)
@@ -92,9 +105,19 @@ class Run:
         return total_work(self.instance) if self.instance.is_dated else math.inf
 
     @property
+    def ceiling(self) -> Score:
+        """The best score that some schedule is known to have."""
+        return min(Score(self.value, self.makespan), self.withheld)
+
+    @property
+    def has_start(self) -> bool:
+        """Whether its schedule is the best one known, and so within a model that the ceiling limits."""
+        return bool(self.batches) and self.value <= self.withheld.value
+
+    @property
     def scale(self) -> float:
         """What tolerances are a share of."""
-        return tolerance_scale(self.instance.objective, self.value, self.makespan, self._work)
+        return tolerance_scale(self.instance.objective, *self.ceiling, self._work)
 
     def is_within(self, gap: float) -> bool:
         return math.isfinite(self.value) and self.value - self.lower_bound <= gap * self.scale
@@ -159,6 +182,10 @@ class Run:
         self.stop, self.reason = stop, reason
         self.listener(self._news(stop=stop, reason=reason))
 
+    def describe_model(self, facts: ModelFacts) -> None:
+        self.model = facts
+        self.listener(self._news(model=facts))
+
     def absorb(self, progress: Progress) -> None:
         """Take in news from a helper process."""
         with self.log.crediting(progress.method):
@@ -167,7 +194,7 @@ class Run:
             self.prove(progress.lower_bound, progress.bound_source)
         self.log.add(progress.spent or {})
         self.build_seconds += progress.build_seconds
-        self.argument = progress.argument or self.argument
+        self.argument, self.model = progress.argument or self.argument, progress.model or self.model
         if progress.stop:
             self.stop, self.reason = progress.stop, progress.reason
 
@@ -183,12 +210,14 @@ class Run:
     def _changed(self, batches: Schedule) -> None:
         if self._contradicts(self.lower_bound):
             what = in_words(self.instance.objective)
-            raise SolverError(f"the lower bound {self.lower_bound} exceeds the {what} {self.value} of a schedule")
+            raise SolverError(
+                f"the lower bound {self.lower_bound} exceeds the {what} {self.ceiling.value} of a schedule"
+            )
         self.lower_bound = min(self.lower_bound, self.value)
         self.listener(self._news(batches, score=Score(self.value, self.makespan)))
 
     def _contradicts(self, lower_bound: float) -> bool:
-        return lower_bound > self.value + OPTIMALITY_GAP * self.scale
+        return lower_bound > self.ceiling.value + OPTIMALITY_GAP * self.scale
 
     def _news(self, batches: Schedule = (), **more: Any) -> Progress:
         return Progress(batches, self.lower_bound, bound_source=self.bound_source, method=self.log.at_work, **more)

@@ -21,7 +21,18 @@ from .processes.delegation import NotLoaded, prepare
 from .profiles.dated_bounds import simple_bound
 from .proofs.writing import Argument, certify, require_checkable
 from .registry import SOLVERS, Heuristic, Solver, find
-from .result import CHECKED_PROOF, LOAD_BOUND, OPTIMALITY_GAP, Declined, Result, Status, Stop, Unavailable, relative_gap
+from .result import (
+    CHECKED_PROOF,
+    LOAD_BOUND,
+    OPTIMALITY_GAP,
+    Declined,
+    ModelFacts,
+    Result,
+    Status,
+    Stop,
+    Unavailable,
+    relative_gap,
+)
 from .run import Run
 from .watching import Observer, observer_for_scripts
 
@@ -64,7 +75,7 @@ def prove(
     require_checkable(instance)
     check_writable(Path(path))
     options = {"seed": seed, "proof": True}
-    result, _, proof, _ = execute(
+    result, _, proof, *_ = execute(
         instance, SOLVERS["exact"], seconds, threads, options, observer_for_scripts(instance.objective)
     )
     if not result.batches:
@@ -89,6 +100,7 @@ class Execution(NamedTuple):
     stop: Stop
     proof: str = ""
     proof_refused: bool = False
+    model: ModelFacts | None = None
 
 
 def execute(
@@ -136,7 +148,7 @@ def execute(
     if instance.objective != Objective.MAKESPAN:
         result = replace(result, objective=str(instance.objective), other_value=run.value)
     if not run.argument:
-        return Execution(result, stop)
+        return Execution(result, stop, model=run.model if solver.start else None)
     observer.loading("")
     return _with_its_proof(result, stop, instance, run.argument)
 

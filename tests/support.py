@@ -26,7 +26,7 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 PUBLIC = Path(os.environ.get("KILNBENCH_PUBLIC") or ROOT.parent / "shared" / "public")
 COMMAND = [sys.executable, str(ROOT / "tests" / "unrendered.py")]
-ORDINARY = {"solver": "exact", "proving": False, "weakened": False}
+ORDINARY = {"solver": "exact", "proving": False, "weakened": False, "cold_start": False}
 needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason="KILNBENCH_PUBLIC names no folder of benchmark files")
 
 

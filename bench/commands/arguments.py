@@ -200,6 +200,7 @@ def _run(command: argparse.ArgumentParser) -> None:
         help='run only instances such as "n<=100"; may be repeated',
     )
     add("--proofs", action="store_true", help="have exact write proofs, which are checked and saved in DIR/proofs")
+    add("--cold-start", action="store_true", help="give the models' libraries no starting schedule")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     add("--dry-run", action="store_true", help="show the number of runs and the longest they can take")
     _focus(command)
@@ -209,13 +210,32 @@ def _focus(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the report").add_argument
     add(
         "--by",
-        type=lambda text: [column.strip() for column in text.split(",")],
+        type=_names,
         action="append",
         default=[],
         metavar="A,B",
         help="ratios and runtimes by these columns, such as label,n; may be repeated",
     )
     add("--baseline", metavar="SOLVER", help="the solver that the heuristics are paired with (fflpt, else the first)")
+    add(
+        "--columns",
+        type=_names,
+        default=[],
+        metavar="A,B",
+        help="for each solver in the comparison: gap, optima, time (these three), worst-gap, deviation or proven",
+    )
+    add(
+        "--against",
+        type=_names,
+        action="extend",
+        default=[],
+        metavar="A,B",
+        help="plot the ratio against each of these columns, such as alpha",
+    )
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
 
 
 def _solve(command: argparse.ArgumentParser) -> None:
@@ -263,6 +283,7 @@ def _generate(command: argparse.ArgumentParser) -> None:
     _dates(add)
     add("--values", metavar="KIND", help="whole (the default), real, or real-times")
     add("--seed", type=int, default=0, metavar="N", help="the seed (0)")
+    add("--same-jobs", action="store_true", help="draw the same jobs whatever M, alpha or the curve")
     add("--count", type=int, default=1, metavar="N", help="instances with consecutive seeds (1)")
     add("--out", type=Path, metavar="PATH", help="a .json or .jsonl file, or a folder (standard output)")
 
@@ -320,6 +341,9 @@ def _check(command: argparse.ArgumentParser) -> None:
 
 def _report(command: argparse.ArgumentParser) -> None:
     command.add_argument("folder", type=Path, metavar="DIR", help="a folder with results.sqlite")
+    add = command.add_argument_group("what it shows (results.csv keeps every row)").add_argument
+    add("--solvers", action="append", default=[], metavar="A,B", help="only these, in this order")
+    add("--only", action="append", default=[], metavar="TEST", help='only instances such as "n<=100"; may be repeated')
     _focus(command)
 
 
@@ -384,7 +408,12 @@ _COMMANDS: tuple[tuple[str, str, Callable[[argparse.ArgumentParser], None], tupl
         _check,
         ("check proof.json --instance jobs.json", "check --export-checker checker.py"),
     ),
-    ("report", "write a run's report, with tables and figures for papers", _report, ("report results",)),
+    (
+        "report",
+        "write a run's report, with tables and figures for papers",
+        _report,
+        ("report results", 'report results --solvers fflpt,skp --only "n>=100" --by n --columns gap,time'),
+    ),
     ("compare", "show what changed between two runs", _compare, ("compare before after",)),
     ("merge", "join runs from different machines or days", _merge, ("merge monday tuesday --out week",)),
     ("suites", "list the built-in suites, or print one to edit", _suites, ("suites", "suites literature > mine.toml")),

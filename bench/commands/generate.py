@@ -15,6 +15,7 @@ _SHOP = ("machines", "capacities", "families", "releases", "dues", "objective")
 
 def execute(arguments: Namespace, console: Console) -> int:
     given = {key: getattr(arguments, key) for key in (*_PARAMETERS, *_SHOP) if getattr(arguments, key) is not None}
+    given["same_jobs"] = arguments.same_jobs
     count, out = whole(arguments.count, "count", most=MAX_INSTANCES), arguments.out
     made = (generate(arguments.generator, **given, seed=arguments.seed + step) for step in range(count))
     instances = chain([next(made)], made)  # Bad parameters are refused before anything is written.

@@ -11,16 +11,20 @@ from ...reports.analysis.runtimes import refused_proofs
 from ...reports.output.table import counted, printable
 from ...reports.saving import publish
 from ..storage.queries import load_findings, save_proofs
+from ..storage.view import View
 from .console import Console, complain
 
 
 def execute(arguments: Namespace, console: Console) -> int:
-    return present(arguments.folder, console, for_papers=True, focus=Focus(arguments.by, arguments.baseline))
+    focus = Focus(arguments.by, arguments.baseline, arguments.columns, arguments.against)
+    return present(arguments.folder, console, True, focus, View(arguments.solvers, arguments.only))
 
 
-def present(folder: Path, console: Console, for_papers: bool, focus: Focus | None = None) -> int:
+def present(
+    folder: Path, console: Console, for_papers: bool, focus: Focus | None = None, view: View | None = None
+) -> int:
     """Write the report from the store, print its summary, and return the exit code."""
-    findings = load_findings(folder, focus)
+    findings = load_findings(folder, focus, view)
     publish(findings, folder, for_papers)
     save_proofs(folder)
     closing = f"Report: {folder / 'report.html'}"
@@ -32,7 +36,7 @@ def present(folder: Path, console: Console, for_papers: bool, focus: Focus | Non
     )
     for line in findings.contradictions:
         complain(f"SOLVERS CONTRADICT EACH OTHER on {line}", 1)
-    if faults := int(findings.table["status"].isin(FAULTS).sum()):
+    if faults := int(findings.all_rows["status"].isin(FAULTS).sum()):
         complain(f"{counted(faults, 'run')} crashed or gave an invalid schedule: see results.csv for each reason", 1)
     return int(findings.faulty)
 

@@ -19,8 +19,9 @@ def execute(arguments: Namespace, console: Console) -> int:
         first_seed=arguments.first_seed,
         solvers=solvers,
         proofs=arguments.proofs,
+        cold_start=arguments.cold_start,
         only=arguments.only,
-        focus=Focus(arguments.by, arguments.baseline),
+        focus=Focus(arguments.by, arguments.baseline, arguments.columns, arguments.against),
         dry_run=arguments.dry_run,
     )
     suite = load_suite(arguments.suite, overrides, console.note)

@@ -92,7 +92,7 @@ def perform(report: Callable[[object], None], task: Task) -> Outcome:
         return Outcome(Status.UNAVAILABLE.value, reason=str(error))
     reporter = _Reporter(report, solver, entry.threads)
     try:
-        result, stop, proof, proof_refused = execute(
+        result, stop, proof, proof_refused, model = execute(
             task.instance, solver, entry.time_limit, entry.threads, entry.all_options, reporter, task.repetition
         )
     except MemoryError:
@@ -109,7 +109,9 @@ def perform(report: Callable[[object], None], task: Task) -> Outcome:
     outcome = Outcome(
         result.status.value, result.schedule, result.makespan, result.lower_bound, *timings, result.reason
     )
-    outcome = replace(outcome, bound_source=result.bound_source, proof_seconds=result.proof_seconds or None)
+    outcome = replace(
+        outcome, bound_source=result.bound_source, proof_seconds=result.proof_seconds or None, model=model
+    )
     return replace(outcome, certified_bound=result.certified_bound, proof=proof, stop=stop, proof_refused=proof_refused)
 
 

@@ -26,7 +26,7 @@ def merge(sources: Sequence[Path], folder: Path, on_note: Callable[[str], object
                 with store.reading(source) as results:
                     merger.add(results, source, number)
             merger.finish()
-        if focus.by or focus.baseline:
+        if any(vars(focus).values()):
             load_findings(Path(scratch), focus)
         with store.reading(Path(scratch)) as merged, store.writing(folder) as final:
             merged.connection.backup(final.connection)

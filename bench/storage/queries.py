@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from ...reports.analysis.published_values import known_verdicts
 from ...reports.folder import proof_name
 from . import details, store
 from .parameters import with_parameters
+from .view import View
 
 _OBJECTIVE = """coalesce(objective_values.value, makespan) AS value,
     coalesce(json_extract(parameters, '$.dates.objective'), 'makespan') AS objective,
@@ -44,9 +46,11 @@ SELECT cases.name AS instance, plan.solver, status, makespan, coalesce(claimed_b
     coalesce(nullif(machine, ''), environment) AS machine,
     claimed_bound IS NOT NULL AS claimed, coalesce(anytime, 0) AS anytime, trace, certified_bound, key,
     coalesce(bound_source, '') AS bound_source, proof_seconds,
-    {details.FEATURES} AS features, {details.STOP} AS stop, {details.PROOF_REFUSED} AS proof_refused, {_OBJECTIVE}
+    {details.FEATURES} AS features, {details.STOP} AS stop, {details.PROOF_REFUSED} AS proof_refused, {_OBJECTIVE},
+    json_extract(options, '$.cold_start') AND NOT length(fingerprint) AS cold_start,
+    model_rows, model_columns, nodes, root_bound, model_bound, found_schedule
 FROM plan JOIN results USING (key) LEFT JOIN proofs USING (key) LEFT JOIN courses USING (key)
-LEFT JOIN details USING (key) LEFT JOIN objective_values USING (key)
+LEFT JOIN details USING (key) LEFT JOIN objective_values USING (key) LEFT JOIN models USING (key)
 JOIN cases ON cases.id = plan.case_id JOIN instances ON instances.digest = cases.digest
 JOIN solvers ON solvers.label = plan.solver JOIN runs ON runs.id = run ORDER BY plan.id
 """
@@ -67,17 +71,19 @@ WHERE makespan IS NOT NULL AND key NOT IN (SELECT key FROM plan)
 _PROOFS = "SELECT cases.name, key FROM proofs JOIN results USING (key) JOIN cases ON cases.digest = results.digest"
 _NUMBERS = "makespan lower_bound seconds build_seconds cpu_seconds peak_mb max_size max_time M alpha certified_bound"
 _NUMBERS += " known known_rounding known_bound known_bound_rounding proof_seconds value latest_due total_work"
+_NUMBERS += " model_rows model_columns nodes root_bound model_bound"
 # The columns after those of release 0.1.0, in their order.
 _ADDED = "late certified_bound certified certified_ratio_high proof curve claimed anytime found_seconds primal_integral"
 _ADDED += " known known_verdict machine weakened proving known_rounding known_bound known_bound_rounding"
 _ADDED += " machines capacities families claim bound_source best_bound_source proof_seconds improved job_set"
 _ADDED += " features stop proof_refused"
 _ADDED += " objective value best_value difference_low difference_high dated latest_due total_work"
+_ADDED += " cold_start model_rows model_columns nodes root_bound model_bound"
 _HARDWARE = ("processor", "system", "memory")
 _EXAMPLES = 8
 
 
-def load_findings(folder: Path, focus: Focus | None = None) -> Findings:
+def load_findings(folder: Path, focus: Focus | None = None, view: View | None = None) -> Findings:
     """`focus` overrides the one that the run was made with."""
     with store.reading(folder) as results:
         connection = results.connection
@@ -99,10 +105,10 @@ def load_findings(folder: Path, focus: Focus | None = None) -> Findings:
             "SELECT started, suite, source, settings FROM runs ORDER BY id DESC"
         ).fetchone()
         settings = json.loads(settings)
-        focus = focus or Focus()
-        focus.check([*INSTANCE_COLUMNS, *parameters], list(solvers["label"]))
-        # A run that is partial, or merged, may lack a column that its suite names.
-        stored = Focus([one for one in settings.get("by", ()) if set(one) <= set(table)], settings.get("baseline"))
+        focus, view, columns = focus or Focus(), view or View(), [*INSTANCE_COLUMNS, *parameters]
+        chosen = view.rows(table, columns)
+        shown = list(chosen["solver"].unique() if view.solvers else solvers["label"])
+        focus.check(columns, shown)
         return Findings(
             suite=name,
             source=source,
@@ -111,14 +117,26 @@ def load_findings(folder: Path, focus: Focus | None = None) -> Findings:
             machines=list(machines.values()),
             solvers=solvers,
             planned=connection.execute("SELECT count(*) FROM plan").fetchone()[0],
-            table=table,
+            all_rows=table,
+            table=chosen,
             traces=traces,
             contradictions=contradictions(everything),
-            examples=[_example(results, everything, row) for row in _worst_rows(table)],
+            examples=[_example(results, everything, row) for row in _worst_rows(chosen)],
             parameters=parameters,
-            focus=stored.overridden(focus),
+            focus=_stored_focus(settings, set(table.columns), shown).overridden(focus),
             selection=settings.get("only", []),
+            shown_if=list(view.only),
         )
+
+
+def _stored_focus(settings: dict[str, Any], columns: set[str], solvers: list[str]) -> Focus:
+    """A run that is partial or merged may lack a column that its suite names, and a view may lack its baseline."""
+    return Focus(
+        [group for group in settings.get("by", ()) if set(group) <= columns],
+        baseline if (baseline := settings.get("baseline")) in solvers else None,
+        settings.get("columns", ()),
+        [column for column in settings.get("against", ()) if column in columns],
+    )
 
 
 def _rows(connection: sqlite3.Connection, folder: Path) -> pd.DataFrame:
@@ -136,6 +154,7 @@ def _rows(connection: sqlite3.Connection, folder: Path) -> pd.DataFrame:
             "known_optimal",
             "proof_refused",
             "dated",
+            "cold_start",
         )
     }
     return rows.assign(**flags).astype(dict.fromkeys(_NUMBERS.split(), "float64"))
@@ -167,7 +186,7 @@ def _completed(
     table = table.assign(
         proof=pd.Series(names).where(own_proofs.notna(), ""),
         found_seconds=pd.Series([trace[-1][0] if trace else None for trace in traces.values()], dtype="float64"),
-        improved=[len(trace) > 1 for trace in traces.values()],
+        improved=(table["found_schedule"] == 1) | pd.Series([len(trace) > 1 for trace in traces.values()]),
         primal_integral=pd.Series(
             [None if status in ABSENT else primal_integral(trace, best, limit) for trace, best, limit, status in runs],
             dtype="float64",

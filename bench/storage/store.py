@@ -61,6 +61,8 @@ SIDE_TABLES = {
     "courses": "(key TEXT PRIMARY KEY, anytime INTEGER, claimed_bound REAL, trace TEXT)",
     "details": details.COLUMNS,
     "objective_values": "(key TEXT PRIMARY KEY, value REAL)",
+    "models": "(key TEXT PRIMARY KEY, model_rows INTEGER, model_columns INTEGER, nodes INTEGER, root_bound REAL, "
+    "model_bound REAL, found_schedule INTEGER)",
 }
 IS_SETTLED = f"is_settled(results.status, {details.STOP})"
 _PENDING = f"""
@@ -136,7 +138,7 @@ class Store:
     def record(self, task: Task, outcome: Outcome) -> None:
         row = vars(outcome) | {"key": task.key, "run": self._run, "digest": task.digest, "solver": task.entry.label}
         row["batches"] = zlib.compress(json.dumps(outcome.batches, separators=(",", ":")).encode(), 1)
-        for name in ("certified_bound", "proof", "anytime", "trace", "restarts", "value"):
+        for name in ("certified_bound", "proof", "anytime", "trace", "restarts", "value", "model"):
             del row[name]
         own = [row.pop(name) for name in ("stop", "bound_source", "proof_seconds", "proof_refused")]
         claimed = row.pop("lower_bound") if outcome.anytime else None
@@ -150,6 +152,8 @@ class Store:
             self.connection.execute("REPLACE INTO details VALUES (?, ?, ?, ?, ?, ?)", described)
             if outcome.value is not None and task.instance.objective != Objective.MAKESPAN:
                 self.connection.execute("REPLACE INTO objective_values VALUES (?, ?)", (task.key, outcome.value))
+            if outcome.model:
+                self.connection.execute("REPLACE INTO models VALUES (?, ?, ?, ?, ?, ?, ?)", (task.key, *outcome.model))
             if outcome.proof:
                 proven = task.key, outcome.certified_bound, zlib.compress(outcome.proof.encode(), 1)
                 self.connection.execute("REPLACE INTO proofs VALUES (?, ?, ?)", proven)

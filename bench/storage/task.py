@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...instances import Instance
 from ...instances.schedule import Schedule
-from ...solvers.result import Stop
+from ...solvers.result import ModelFacts, Stop
 from ..suites.suite import Entry
 from .environment import version
 
@@ -51,6 +51,7 @@ class Outcome:
     stop: Stop = Stop.UNFINISHED
     proof_refused: bool = False
     value: float | None = None
+    model: ModelFacts | None = None
 
 
 def task_key(name: str, digest: str, entry: Entry, repetition: int) -> str:

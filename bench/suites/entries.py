@@ -23,8 +23,8 @@ _MOST_POINTS = 10_000
 class Roster:
     """A suite's solvers by label. A solver's own limits override the `defaults`, and those `forced` override both."""
 
-    def __init__(self, defaults: Mapping[str, Any], forced: Mapping[str, Any], proofs: bool) -> None:
-        self._defaults, self._forced, self._proofs = defaults, forced, proofs
+    def __init__(self, defaults: Mapping[str, Any], forced: Mapping[str, Any], proofs: bool, cold_start: bool) -> None:
+        self._defaults, self._forced, self._proofs, self._cold_start = defaults, forced, proofs, cold_start
         self._known: dict[str, Entry] = {}
 
     def entries(self, listed: object, folder: Path) -> tuple[Entry, ...]:
@@ -55,6 +55,8 @@ class Roster:
                 registry.find(entry.solver).check_options(point)
             label = " ".join([entry.label, *(f"{key}={value}" for key, value in point.items())])
             options, proves = {**entry.options, **point}, self._proofs and entry.solver == "exact"
+            if self._cold_start and registry.start_of(entry.solver):
+                options = {registry.COLD_START: True, **options}
             yield replace(entry, label=label, options=options, proves=proves)
 
 

@@ -3,7 +3,7 @@
 import os
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from ...instances.files import about, decode, read_bytes, warn
 from ...instances.formats.stored import check_version
 from ...instances.values import positive, whole
 from ...reports.analysis.findings import INSTANCE_COLUMNS, Focus
+from ...solvers.registry import start_of
 from . import from_python, sources
 from .entries import LIMITS, Roster
 from .known import Published, ValueSheet
@@ -23,7 +24,21 @@ from .tables import checked, flag, several, text
 
 FORMAT_VERSION = 1
 MAX_TASKS = 5_000_000
-_KEYS = ("format_version", "name", "solvers", "repetitions", "proofs", "known", "by", "baseline", "instances", *LIMITS)
+_KEYS = (
+    "format_version",
+    "name",
+    "solvers",
+    "repetitions",
+    "proofs",
+    "cold_start",
+    "known",
+    "by",
+    "baseline",
+    "columns",
+    "against",
+    "instances",
+    *LIMITS,
+)
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
 
 
@@ -37,6 +52,7 @@ class Overrides:
     first_seed: int = 0
     solvers: Sequence[str] | None = None
     proofs: bool = False
+    cold_start: bool = False
     only: Sequence[str] = ()
     focus: Focus = field(default_factory=Focus)
     dry_run: bool = False
@@ -76,7 +92,9 @@ def _suite(
     if "instances" not in document:
         raise InputError("there are no instances: add an [[instances]] table")
     proofs = flag(document, "proofs") or overrides.proofs
-    solvers = Roster({key: document[key] for key in LIMITS if key in document}, overrides.limits, proofs).entries
+    cold_start = flag(document, "cold_start") or overrides.cold_start
+    limits = {key: document[key] for key in LIMITS if key in document}
+    solvers = Roster(limits, overrides.limits, proofs, cold_start).entries
     usual = solvers(document["solvers"], path.parent) if "solvers" in document else None
     forced = solvers(list(overrides.solvers), Path()) if overrides.solvers else None
     published = cache(lambda sheet: Published(sheet, on_note))
@@ -109,23 +127,41 @@ def _suite(
         raise InputError(f"the suite has {suite.task_count:,} runs, above the limit of {MAX_TASKS:,}")
     if proofs and not any(entry.proves for entry in suite.entries):
         on_note("no proofs will be written: only exact writes them, and it is not among the solvers")
+    if cold_start and not any(start_of(entry.solver) for entry in suite.entries):
+        on_note("the cold start has no effect: it is for the MILP, CP-SAT and arc-flow models, and none is run")
     return suite
 
 
 def _focus(document: Mapping[str, Any], groups: Sequence[Group], overrides: Overrides) -> Focus:
-    """`by` is one group of columns, or a list of groups. Names are checked now, and not after a night's run."""
-    by = several(document["by"], "by") if "by" in document else []
-    by = by if any(isinstance(item, list) for item in by) else [by] * bool(by)
-    columns = [[text(column, "a column under by") for column in several(item, "by")] for item in by]
-    baseline = text(document["baseline"], "baseline") if "baseline" in document else None
-    if overrides.solvers and baseline not in overrides.solvers:
-        baseline = None
-    focus = Focus(columns, baseline).overridden(overrides.focus)
+    """Names are checked now, and not after a night's run."""
+    focus = focus_in(document)
+    if overrides.solvers and focus.baseline not in overrides.solvers:
+        focus = replace(focus, baseline=None)
+    focus = focus.overridden(overrides.focus)
     parameters = [key for group in groups for key in group.source.parameters]
-    prefixed = [column for group in focus.by for column in group if column.removeprefix(OWN_PREFIX) in parameters]
+    prefixed = [
+        column
+        for group in (*focus.by, focus.against)
+        for column in group
+        if column.removeprefix(OWN_PREFIX) in parameters
+    ]
     labels = [entry.label for group in groups for entry in group.entries]
     focus.check([*INSTANCE_COLUMNS, *parameters, *prefixed], labels)
     return focus
+
+
+def focus_in(document: Mapping[str, Any]) -> Focus:
+    """`by` is one group of columns, or a list of groups."""
+    by, columns, against = (
+        several(document[key], key) if key in document else [] for key in ("by", "columns", "against")
+    )
+    by = by if any(isinstance(item, list) for item in by) else [by] * bool(by)
+    return Focus(
+        [[text(column, "a column under by") for column in several(item, "by")] for item in by],
+        text(document["baseline"], "baseline") if "baseline" in document else None,
+        [text(column, "a name under columns") for column in columns],
+        [text(column, "a column under against") for column in against],
+    )
 
 
 def _parsed(source: str) -> dict[str, Any]:

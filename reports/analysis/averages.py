@@ -17,6 +17,11 @@ def mean(rows: pd.DataFrame, column: str) -> float:
     return float(by_instance(rows, column).mean())
 
 
+def fractional_count(rows: pd.DataFrame, column: str) -> float:
+    """The instances on which the column is true. One where it is in half of the repetitions counts as a half."""
+    return float(np.floor(100 * by_instance(rows, column).sum() + 1e-6) / 100)
+
+
 def run_weights(rows: pd.DataFrame) -> Floats:
     """Each row's share in such a mean."""
     repetitions = rows.groupby("instance")["instance"].transform("size").to_numpy(float)

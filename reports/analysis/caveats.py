@@ -12,11 +12,12 @@ _STARVED_SHARE, _TELLING_SECONDS = 0.7, 0.25
 
 
 def caveats(findings: Findings) -> list[str]:
-    table, missing = findings.table, findings.planned - len(findings.table)
+    table, missing = findings.table, findings.planned - len(findings.all_rows)
     found = [
         "Solvers contradict each other: do not publish these numbers." * bool(findings.contradictions),
         f"The run is not finished: {missing:,} of its results are missing." * (missing > 0),
         f"Only the instances with {' and '.join(findings.selection)} were run." * bool(findings.selection),
+        f"Only the instances with {' and '.join(findings.shown_if)} are shown." * bool(findings.shown_if),
         _mixed_hardware(table),
         busy_machine(table),
         _unsafe_bounds(table),

@@ -49,13 +49,19 @@ def marks_note(cells: list[str]) -> str:
 def models_note(runs: pd.DataFrame) -> str:
     """How each model starts, and how many of its proofs are not its library's."""
     models = _of_models(runs)
-    starts = models.groupby(models["algorithm"].map(start_of), sort=False)["solver"].unique()
+    starts = models.groupby(starts_of(models), sort=False)["solver"].unique()
     notes = [f"{joined(list(own))} start{'s' * (len(own) == 1)} {start}." for start, own in starts.items()]
     ours = models[models["proven"] & (models["bound_source"] == LOAD_BOUND)].groupby("solver", sort=False).size()
     if len(ours):
         counts = joined([f"{count:,} of {solver}" for solver, count in ours.items()])
         notes.append(f"Some proofs rest on kilnbench's load bound, and not on the library: {counts}.")
     return sentences(*notes)
+
+
+def starts_of(models: pd.DataFrame) -> "pd.Series[str]":
+    solvers = list(zip(models["algorithm"], models["cold_start"], strict=True))
+    starts = {solver: start_of(*solver) for solver in set(solvers)}
+    return pd.Series([starts[solver] for solver in solvers], models.index, dtype=object)
 
 
 def _of_models(runs: pd.DataFrame) -> pd.DataFrame:

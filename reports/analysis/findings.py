@@ -33,6 +33,9 @@ INSTANCE_COLUMNS = (
     "families",
     "objective",
 )
+# What the comparison can give for each solver, and what it gives unless asked.
+MEASURES = ("gap", "worst-gap", "deviation", "optima", "proven", "time")
+USUAL_MEASURES = ("gap", "optima", "time")
 
 
 def is_weakened(status: str, stop: str) -> bool:
@@ -42,20 +45,27 @@ def is_weakened(status: str, stop: str) -> bool:
 
 @dataclass(frozen=True)
 class Focus:
-    """What a study asks of its report: breakdowns `by` these groups of columns, and the paired test's `baseline`."""
+    """What a study asks of its report: breakdowns `by` these groups of columns, the paired test's `baseline`, each
+    solver's `columns` in the comparison, and plots of the ratio `against` these columns."""
 
     by: Sequence[Sequence[str]] = ()
     baseline: str | None = None
+    columns: Sequence[str] = ()
+    against: Sequence[str] = ()
 
     def overridden(self, other: "Focus") -> "Focus":
-        return Focus(other.by or self.by, other.baseline or self.baseline)
+        return Focus(**{name: vars(other)[name] or own for name, own in vars(self).items()})
 
     def check(self, columns: Collection[str], solvers: Collection[str]) -> None:
-        for column in (column for group in self.by for column in group):
-            if column not in columns:
-                raise unknown("column to break down by", column, columns)
-        if self.baseline is not None and self.baseline not in solvers:
-            raise unknown("baseline", self.baseline, solvers)
+        for names, known, what in (
+            ([column for group in self.by for column in group], columns, "column to break down by"),
+            ([] if self.baseline is None else [self.baseline], solvers, "baseline"),
+            (self.columns, MEASURES, "column of the comparison"),
+            (self.against, columns, "column to plot against"),
+        ):
+            for name in names:
+                if name not in known:
+                    raise unknown(what, name, known)
 
 
 @dataclass(frozen=True)
@@ -71,7 +81,8 @@ class Example:
 
 @dataclass(frozen=True)
 class Findings:
-    """`table` has a row for each instance, solver and repetition; docs/formats.md lists its columns.
+    """`all_rows` has one for each instance, solver and repetition; docs/formats.md lists its columns. `table` has those
+    of the solvers that the report is to show, on the instances that meet the conditions in `shown_if`.
 
     `traces` has, by row, when each better schedule was found and its value. `parameters` are the columns that
     generators' parameters made. `selection` has the conditions under which only part of the suite was run.
@@ -84,6 +95,7 @@ class Findings:
     machines: list[dict[str, str]]
     solvers: "pd.DataFrame"
     planned: int
+    all_rows: "pd.DataFrame"
     table: "pd.DataFrame"
     traces: Mapping[int, Sequence[Sequence[float]]]
     contradictions: list[str]
@@ -91,7 +103,8 @@ class Findings:
     parameters: list[str]
     focus: Focus
     selection: list[str]
+    shown_if: list[str]
 
     @property
     def faulty(self) -> bool:
-        return bool(self.contradictions) or bool(self.table["status"].isin(FAULTS).any())
+        return bool(self.contradictions) or bool(self.all_rows["status"].isin(FAULTS).any())

@@ -11,9 +11,10 @@ from ..output.table import Table, sentences
 from .averages import by_instance
 from .common import attempts, common, left_out_note
 from .ratios import by_solver, constructed_note
+from .significance import FEWEST_SETS, TIE, holm, p_value, wilcoxon
 
 _RESAMPLES = 4000
-_FEWEST_SETS, _BOOTSTRAP_UP_TO = 5, 1000
+_BOOTSTRAP_UP_TO = 1000
 
 
 def confidence_interval(sample: Floats, sets: Ints) -> tuple[float, float]:
@@ -31,36 +32,48 @@ def confidence_interval(sample: Floats, sets: Ints) -> tuple[float, float]:
     return float(np.quantile(means, 0.025)), float(np.quantile(means, 0.975))
 
 
-def paired(table: pd.DataFrame, baseline: str | None = None) -> Table:
-    """Each heuristic against the baseline, else fflpt, else the first heuristic.
+def scores(runs: pd.DataFrame, table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
+    """A row for each instance and a column for each solver, and whether they are logarithms of the values.
 
-    Pairing needs no optimum, and cancels an instance's scale.
+    Logarithms cancel an instance's scale. Where a value may be 0, they are the values themselves.
     """
+    runs = runs.assign(score=runs["value"] + runs["latest_due"])
+    found = pd.DataFrame({solver: by_instance(rows, "score") for solver, rows in by_solver(runs, table)})
+    return (found, False) if (runs["score"] <= 0).any() else (found.map(math.log), True)
+
+
+def job_sets(table: pd.DataFrame) -> "pd.Series[str]":
+    return table.groupby("instance")["job_set"].first()
+
+
+def paired(table: pd.DataFrame, baseline: str | None = None) -> Table:
+    """Each heuristic against the baseline, else fflpt, else the first heuristic. Pairing needs no optimum."""
     compared = common(attempts(table[~table["exact"] | (table["solver"] == baseline)]))
-    scores = compared.rows.assign(score=compared.rows["value"] + compared.rows["latest_due"])
-    values = {solver: by_instance(rows, "score") for solver, rows in by_solver(scores, table)}
-    baseline = baseline or ("fflpt" if "fflpt" in values else next(iter(values), ""))
-    job_sets, lines, has_zero = table.groupby("instance")["job_set"].first(), [], (scores["score"] <= 0).any()
-    shown = (lambda change: f"Δ {change:+.5g}") if has_zero else _percent
-    for solver, own in values.items() if baseline in values else ():
-        changes = (own - values[baseline] if has_zero else (own / values[baseline]).map(math.log)).dropna()
-        if solver != baseline and len(changes):
-            sample, (sets, names) = np.array(changes, np.float64), pd.factorize(job_sets[changes.index])
-            spread = "–"
-            if len(names) >= _FEWEST_SETS:
-                spread = "[{}, {}]".format(*map(shown, confidence_interval(sample, sets)))
-            tally = f"{(sample < -1e-9).sum()} / {(abs(sample) <= 1e-9).sum()} / {(sample > 1e-9).sum()}"
-            lines.append((solver, f"{len(sample):,}", shown(sample.mean()), spread, tally, f"{len(names):,}"))
+    (values, are_logarithms), sets = scores(compared.rows, table), job_sets(table)
+    baseline = baseline or ("fflpt" if "fflpt" in values else next(map(str, values), ""))
+    others = [solver for solver in map(str, values) if solver != baseline and baseline in values]
+    changes = {solver: own for solver in others if len(own := (values[solver] - values[baseline]).dropna())}
+    p_values = [wilcoxon(own.groupby(sets).mean()) for own in changes.values()]
+    lines, figures = [], []
+    for (solver, own), p, corrected in zip(changes.items(), p_values, holm(p_values), strict=True):
+        sample, (numbers, names) = np.array(own, np.float64), pd.factorize(sets[own.index])
+        ends = confidence_interval(sample, numbers) if len(names) >= FEWEST_SETS else (math.nan, math.nan)
+        change, low, high = (100 * math.expm1(one) if are_logarithms else one for one in (sample.mean(), *ends))
+        shown = ("{:+.2f}" if are_logarithms else "Δ {:+.5g}").format
+        tally = tuple(int(one.sum()) for one in (sample < -TIE, abs(sample) <= TIE, sample > TIE))
+        spread = "–" if math.isnan(low) else f"[{shown(low)}, {shown(high)}]"
+        counts = " / ".join(map(str, tally)), f"{len(names):,}"
+        lines.append((solver, shown(change), spread, *counts, p_value(p), p_value(corrected)))
+        figures.append((solver, change, (low, high), tally, len(names), p, corrected))
     what = "makespan" if (table["objective"] == Objective.MAKESPAN).all() else "value"
     shifted = ", with the latest due date added" * bool(table["latest_due"].any())
-    header = ("Algorithm", "Pairs", what.capitalize(), "95% interval", "Better / same / worse", "Sets of jobs")
+    change_title = f"{what.capitalize()}{' (%)' * are_logarithms}"
+    header = ("Algorithm", change_title, "95% interval", "Better / same / worse", "Sets", "p", "Holm's p")
     note = (
-        f"The {'geometric ' * (not has_zero)}mean of the change in {what}{shifted}, over the instances that both "
-        "scheduled. Instances with the same jobs are not independent, so the interval resamples whole sets of jobs."
+        f"The {'geometric ' * are_logarithms}mean of the change in {what}{shifted}, over the instances that both "
+        "scheduled. Instances with the same jobs are not independent, so the interval resamples whole sets of jobs, "
+        "and p is from Wilcoxon's two-sided signed-rank test on each set's mean. Holm's p corrects it for the number "
+        "of rows."
     )
     note = sentences(note, constructed_note(table), left_out_note([compared]))
-    return Table("paired", f"Paired comparison with {baseline}", header, lines, note)
-
-
-def _percent(log_ratio: float) -> str:
-    return f"{math.expm1(log_ratio):+.2%}"
+    return Table("paired", f"Paired comparison with {baseline}", header, lines, note, values=figures)

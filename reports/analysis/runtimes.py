@@ -9,7 +9,7 @@ from .censoring import TIMES, gap_marks, gaps, marks_note, models_note, slowdown
 from .common import Common, common, left_out_note
 from .findings import FAULTS, STOPS
 from .overruns import LATE, finished_late
-from .ratios import by_solver, scheduled
+from .ratios import by_solver, heuristic_attempts, scheduled
 
 WEAKENED, REFUSED = "weakened", "proof refused"
 TROUBLES = (*FAULTS, *STOPS, WEAKENED, REFUSED, LATE, "unavailable")
@@ -29,6 +29,12 @@ def exact_attempts(table: pd.DataFrame) -> pd.DataFrame:
     proven = (rows["status"] == "optimal") & ~rows[LATE] & ~(rows["ratio_low"] > 1 + 2 * OPTIMALITY_GAP)
     charged, lost = rows["seconds"].where(proven, rows["time_limit"]), rows[WEAKENED].map({True: WEAKENED, False: ""})
     return rows.assign(proven=proven, charged=charged, cut_off=~proven, lost=lost)
+
+
+def timed_heuristics(table: pd.DataFrame) -> pd.DataFrame:
+    """The heuristics' attempts, with the columns `charged` and `cut_off` of `exact_attempts`."""
+    rows = heuristic_attempts(table)
+    return rows.assign(charged=rows["seconds"], cut_off=rows["status"].isin(STOPS))
 
 
 def exact_runs(table: pd.DataFrame) -> pd.DataFrame:

@@ -25,7 +25,7 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY, BLACK = "#0072B2", "#E69F00", "#009E73", "#
 GREY = "#777777"
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, BLACK, RED)
 _MARKERS = "os^DvP<X"
-_DASHES = ("-", "--", "-.", ":")
+DASHES = ("-", "--", "-.", ":")
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "legend.fontsize": 8.5,
@@ -69,6 +69,7 @@ class Plot:
     def figure(self) -> Figure:
         with mpl.rc_context(_STYLE):
             figure = _Shown(figsize=self.size, layout="constrained")
+            figure.set_label(self.caption)
             self.draw(figure.add_subplot())
             texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
             families, _ = covering("".join(text.get_text() for text in texts))
@@ -91,12 +92,12 @@ class Plot:
 
 
 def looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """A colour, marker and dash for each series."""
+    """A colour, marker and dash for each series that is no solver."""
     return {
         name: {
             "color": _COLOURS[at % 7],
             "marker": _MARKERS[at % 8],
-            "linestyle": _DASHES[at % 4],
+            "linestyle": DASHES[at % 4],
             "label": label(name),
         }
         for at, name in enumerate(names)

@@ -19,7 +19,8 @@ from dataclasses import dataclass, replace
 from ..profiles.levels import Floats
 from ..result import Stop
 from ..run import Run
-from .program import Backend, Precision, Program, Request, Values
+from .ledger import Ledger
+from .program import Backend, Precision, Program, Request, SearchState, Values, unheard
 
 # A horizon is outdated once it is this many times the best makespan.
 _OUTDATED = 2.0
@@ -51,8 +52,9 @@ def minimise(
     seed: int,
     deadline: float = math.inf,
     gives_up: Callable[[], bool] = lambda: False,
+    ledger: Ledger | None = None,
 ) -> float:
-    """A lower bound on the program's optimum, as far as that is below the run's makespan.
+    """A lower bound on the program's optimum, as far as that is below the run's ceiling.
 
     `on_solution` offers schedules to the run, and `start` gives the values of the best one. The search ends early
     at the `deadline`, or once `gives_up` says so.
@@ -60,7 +62,7 @@ def minimise(
     deadline = min(deadline, run.deadline)
     while time.monotonic() < deadline:
         with run.log.method(backend.name):
-            bound = _attempt(run, program, backend, on_solution, start(), seed, deadline, gives_up)
+            bound = _attempt(run, program, backend, on_solution, start(), seed, deadline, gives_up, ledger)
         if bound is not None:
             return bound
     return -math.inf
@@ -75,9 +77,10 @@ def _attempt(
     seed: int,
     deadline: float,
     gives_up: Callable[[], bool],
+    ledger: Ledger | None,
 ) -> float | None:
     """None if the horizon became outdated."""
-    horizon = run.makespan
+    horizon = run.ceiling.makespan
 
     def is_outdated() -> bool:
         return horizon > _OUTDATED * run.makespan
@@ -85,14 +88,17 @@ def _attempt(
     with run.building():
         ready = conditioned(program, horizon, run.levels.time_gcd, backend.precision)
         start = start and _with_its_makespan(ready.program, start)
+    on_state = ledger.opened(ready.program, lambda steps: steps * ready.unit) if ledger else unheard
+    cutoff = run.makespan / ready.unit
     request = Request(
-        deadline, horizon / ready.unit, on_solution, lambda: is_outdated() or gives_up(), start, run.threads, seed
+        deadline, cutoff, on_solution, lambda: is_outdated() or gives_up(), start, run.threads, seed, on_state
     )
     bound = backend.solve(ready.program, request) * ready.unit
     if is_outdated():
         return None
     if ready.unit == run.levels.time_gcd and math.isfinite(bound):
         bound = max(bound, run.levels.rounded_up(bound - _ROUNDING_MARGIN * ready.unit))
+        on_state(SearchState(bound=bound / ready.unit))
     if ready.omits_times and run.makespan * (1 - _OMITTED_SHARE) < bound < run.cutoff:
         run.explain(
             Stop.PRECISION,

@@ -6,7 +6,7 @@ import time
 from ortools.sat.python import cp_model
 
 from ..run import STOP_GAP
-from .program import INTEGERS, Backend, Program, Request
+from .program import INTEGERS, Backend, Program, Request, SearchState
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -40,11 +40,12 @@ def solve(program: Program, request: Request) -> float:
     solver.parameters.linearization_level = 2
     solver.parameters.catch_sigint_signal = False
     status = solver.solve(model, _Listener(request))
-    if status == cp_model.INFEASIBLE and request.start is None:
-        return math.inf
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return -math.inf
-    return solver.best_objective_bound + program.offset
+    # It has no root node, and its branches stand in for nodes. Without a solution, its bound is only passed on.
+    bound = solver.best_objective_bound + program.offset
+    is_empty = status == cp_model.INFEASIBLE and request.start is None
+    has_searched = status in (cp_model.OPTIMAL, cp_model.FEASIBLE) or solver.num_branches > 0
+    request.on_state(SearchState(solver.num_branches, bound=bound if has_searched else -math.inf))
+    return math.inf if is_empty else bound if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else -math.inf
 
 
 BACKEND = Backend("CP-SAT", solve, INTEGERS)

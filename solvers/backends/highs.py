@@ -14,10 +14,12 @@ from numpy.typing import ArrayLike
 from ..profiles.levels import Floats, Ints
 from ..result import LIBRARY_FAILED, LibraryFault, SolverError
 from ..run import STOP_GAP
-from .program import FLOATING_POINT, Backend, Program, Request
+from .program import FLOATING_POINT, Backend, Program, Request, SearchState
 
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
+# The state of a search is passed on this often, in case HiGHS overruns its limit and is killed.
+_STATE_SECONDS = 0.5
 
 
 def solve(program: Program, request: Request, **options: object) -> float:
@@ -37,7 +39,8 @@ def solve(program: Program, request: Request, **options: object) -> float:
         start = request.start
         highs.setSolution(len(start), np.array(list(start), np.int32), np.array(list(start.values()), float))
     failures: list[BaseException] = []
-    bound_in_time = -math.inf
+    bound_in_time = root_bound = -math.inf
+    told = time.monotonic()
 
     def improved(event: Any) -> None:
         try:
@@ -46,10 +49,15 @@ def solve(program: Program, request: Request, **options: object) -> float:
             failures.append(error)
 
     def checked(event: Any) -> None:
-        nonlocal bound_in_time
+        nonlocal bound_in_time, root_bound, told
         bound, late = event.data_out.mip_dual_bound, time.monotonic() >= request.deadline
         if not late and math.isfinite(bound):
             bound_in_time = bound
+        nodes = event.data_out.mip_node_count
+        root_bound = root_bound if nodes else bound_in_time
+        if time.monotonic() > told + _STATE_SECONDS:
+            told = time.monotonic()
+            request.on_state(SearchState(nodes, root_bound if nodes else -math.inf, bound_in_time))
         event.interrupt(bool(failures) or late or bound >= request.cutoff or request.is_outdated())
 
     highs.cbMipImprovingSolution.subscribe(improved)
@@ -61,13 +69,17 @@ def solve(program: Program, request: Request, **options: object) -> float:
     if failures:
         raise failures[0]
     if status == _Status.kInfeasible and in_time and request.start is None:
-        return math.inf
-    if status not in _STOPPED:
+        bound = math.inf
+    elif status not in _STOPPED:
         return -math.inf
-    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        request.on_solution(list(highs.getSolution().col_value))
-    proven = status == _Status.kOptimal and in_time and math.isfinite(info.mip_dual_bound)
-    return float(info.mip_dual_bound) if proven else bound_in_time
+    else:
+        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+            request.on_solution(list(highs.getSolution().col_value))
+        proven = status == _Status.kOptimal and in_time and math.isfinite(info.mip_dual_bound)
+        bound = float(info.mip_dual_bound) if proven else bound_in_time
+    nodes = max(info.mip_node_count, 0)
+    request.on_state(SearchState(nodes, root_bound if nodes > 1 else bound, bound))
+    return bound
 
 
 BACKEND = Backend("HiGHS", solve, FLOATING_POINT)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 Terms = Iterable[tuple[int, float]]
 Values = Sequence[float]
@@ -68,6 +69,18 @@ class Program:
         return True
 
 
+class SearchState(NamedTuple):
+    """On the library's word. `root_bound` is the bound before it first branched, and −∞ until that is known."""
+
+    nodes: int | None = None
+    root_bound: float = -math.inf
+    bound: float = -math.inf
+
+
+def unheard(state: SearchState) -> None:
+    """The listener of a search whose state nobody records."""
+
+
 @dataclass(frozen=True)
 class Request:
     """How to solve a program. The search may end once its bound reaches `cutoff`, or once `is_outdated` says so.
@@ -82,6 +95,7 @@ class Request:
     start: Mapping[int, float] | None = None
     threads: int = 1
     seed: int = 0
+    on_state: Callable[[SearchState], object] = unheard
 
 
 @dataclass(frozen=True)

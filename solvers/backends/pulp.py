@@ -7,6 +7,7 @@ stopped in time and returned a solution.
 
 import contextlib
 import math
+import re
 import tempfile
 import time
 import warnings
@@ -18,7 +19,7 @@ import pulp
 
 from ...instances.errors import unknown
 from ..result import NoProof, Unavailable
-from .program import FLOATING_POINT, Backend, Program, Request
+from .program import FLOATING_POINT, Backend, Program, Request, SearchState
 from .pulp_options import GAP, Limits, keywords
 
 CBC = "CBC"
@@ -52,7 +53,9 @@ def solve(program: Program, request: Request, name: str) -> float:
         variables[index].setInitialValue(value)
     # Writing the model and reading the solution happen outside the solver's own limit.
     limit = max(0.95 * (request.deadline - time.monotonic()) - 2e-6 * len(program.columns), 0.01)
-    optimal, has_gap = _optimise(problem, solver_class(name), Limits(limit, request.threads), request.seed)
+    optimal, has_gap, log = _optimise(problem, solver_class(name), Limits(limit, request.threads), request.seed)
+    state = _in_the_log(log, program.offset)
+    request.on_state(state)
     values = [variable.varValue or 0.0 for variable in variables]
     if not program.satisfied_by(values):
         return -math.inf
@@ -62,11 +65,23 @@ def solve(program: Program, request: Request, name: str) -> float:
     if not has_gap:
         raise NoProof(f"PuLP cannot set the gap of {name}, so its “Optimal” is no proof")
     objective = math.fsum(cost * value for cost, value in zip(program.costs, values, strict=True))
-    return objective * (1 - GAP) + program.offset
+    bound = objective * (1 - GAP) + program.offset
+    request.on_state(state._replace(bound=bound))
+    return bound
 
 
-def _optimise(problem: Any, kind: Any, limits: Limits, seed: int) -> tuple[bool, bool]:
-    """Whether the solver ended in time and called its solution optimal, and whether it had been given the gap."""
+def _in_the_log(log: str, offset: float) -> SearchState:
+    """CBC's nodes and root bound. Its last line on a bound may give its incumbent, so the root's stands for that."""
+    nodes = re.search(r"Enumerated nodes: *(\d+)", log)
+    roots = re.findall(
+        r"(?:Continuous objective value is|root node changed objective from \S+ to) (-?\d[\d.e+-]*)", log
+    )
+    root_bound = float(roots[-1]) + offset if roots else -math.inf
+    return SearchState(int(nodes[1]) if nodes else None, root_bound, root_bound)
+
+
+def _optimise(problem: Any, kind: Any, limits: Limits, seed: int) -> tuple[bool, bool, str]:
+    """Whether the solver called its solution optimal in time, whether it had been given the gap, and CBC's log."""
     options, has_gap = keywords(kind, limits)
     if is_cbc := issubclass(kind, pulp.COIN_CMD):
         # With a warm start, CBC crashes if the time limit ends its preprocessing.
@@ -80,10 +95,11 @@ def _optimise(problem: Any, kind: Any, limits: Limits, seed: int) -> tuple[bool,
             start = time.monotonic()
             outcome = problem.solve(solver)
             in_time = time.monotonic() - start < limits.seconds
-            confirmed = not is_cbc or b"Result - Optimal solution found" in Path(_LOG).read_bytes()
+            log = Path(_LOG).read_bytes().decode(errors="replace") if is_cbc else ""
+    confirmed = not is_cbc or "Result - Optimal solution found" in log
     # PuLP 4 returns statistics, with -7 for "within the gap asked for". PuLP 3 returns a bare status.
     optimal = outcome.status in (1, -7) if hasattr(outcome, "status") else outcome == 1 and problem.sol_status == 1
-    return optimal and in_time and confirmed, has_gap
+    return optimal and in_time and confirmed, has_gap, log
 
 
 def _translated(program: Program) -> tuple[Any, list[Any]]:

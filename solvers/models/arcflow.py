@@ -19,6 +19,7 @@ from itertools import chain
 import numpy as np
 
 from ..backends.conditioning import minimise
+from ..backends.ledger import Ledger
 from ..backends.program import Backend, Program, Values
 from ..heuristics.paper import fflpt
 from ..profiles.bounds import bound_profile
@@ -70,8 +71,9 @@ def optimise(run: Run, backend: Backend, seed: int) -> None:
         return run.explain(Stop.TOO_LARGE, TOO_LARGE)
     counts = np.arange(low[-1], levels.n + 1)
     bounds = levels.costs(low, counts)
-    run.prove(min(bounds.min(), run.makespan), LOAD_BOUND)
-    best: Packing = fflpt(run.instance)
+    run.prove(min(bounds.min(), run.ceiling.makespan), LOAD_BOUND)
+    best: Packing = fflpt(run.instance) if run.batches else []
+    ledger = Ledger(run, bounds.tolist())
 
     def consider(values: Values) -> None:
         nonlocal best
@@ -80,16 +82,16 @@ def optimise(run: Run, backend: Backend, seed: int) -> None:
             best = packing
 
     def start() -> dict[int, float] | None:
-        return model.start(best) if len(best) <= count else None
+        return model.start(best) if run.has_start and len(best) <= count else None
 
     for index in np.argsort(bounds, kind="stable").tolist():
         if run.over or bounds[index] >= run.cutoff:
             break
-        count = int(counts[index])
+        count, ledger.case = int(counts[index]), index
         with run.building():
             model = build(levels, graphs, low, count)
-        bounds[index] = max(bounds[index], minimise(run, model.program, backend, consider, start, seed))
-        run.prove(min(bounds.min(), run.makespan), backend.name)
+        bounds[index] = max(bounds[index], minimise(run, model.program, backend, consider, start, seed, ledger=ledger))
+        run.prove(min(bounds.min(), run.ceiling.makespan), backend.name)
 
 
 def build(levels: Levels, graphs: list[Graph], low: Ints, count: int) -> ProfileFlow:

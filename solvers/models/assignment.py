@@ -28,6 +28,7 @@ from dataclasses import dataclass, field
 from ...instances import Instance
 from ...instances.schedule import Schedule, by_machine
 from ..backends.conditioning import minimise
+from ..backends.ledger import Ledger
 from ..backends.program import Backend, Program, Values
 from ..profiles.bounds import rounded_down, usable_room
 from ..run import Run
@@ -179,7 +180,7 @@ def _break_symmetry(model: Assignment) -> None:
 
 
 def optimise(run: Run, backend: Backend, seed: int) -> None:
-    """Solve from the run's schedule. If rounded sizes let an overfull batch through, forbid it and solve again."""
+    """From the run's schedule, if any. If rounded sizes let an overfull batch through, forbid it and solve again."""
     instance = run.instance
     with run.building():
         model = build(instance, backend.precision.size_steps)
@@ -196,8 +197,12 @@ def optimise(run: Run, backend: Backend, seed: int) -> None:
                 [[model.jobs[j] for j in one] for one in by_kiln.get(kiln, ())] for kiln in range(instance.machines)
             )
 
+    def start() -> dict[int, float] | None:
+        return model.encode(run.batches) if run.has_start else None
+
+    ledger = Ledger(run)
     while run.remaining:
-        bound = minimise(run, model.program, backend, consider, lambda: model.encode(run.batches), seed)
+        bound = minimise(run, model.program, backend, consider, start, seed, ledger=ledger)
         run.accept(bound, backend.name)
         if run.closed or not overfull:
             return

@@ -1,6 +1,8 @@
 """The solvers that hand one model to one library, as seen from the calling process."""
 
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -20,28 +22,45 @@ from . import in_helper
 from .assignment import most_jobs
 
 
-def solve_assignment(run: Run, library: Library, work: Work) -> None:
+def solve_assignment(run: Run, library: Library, work: Work, cold_start: bool) -> None:
     """The model works without kilnbench's own bound, so that it is an independent check on `exact`."""
-    offer_starts(run)
-    levels = run.levels
-    fallback = (
-        simple_bound(levels) if run.instance.is_dated else lower_bound(levels, bound_profile(levels, run.deadline))
-    )
-    if run.instance.n > (most := most_jobs(run.instance)):
-        run.explain(
-            Stop.TOO_LARGE, f"the model is too large above {most} jobs, so this is the starting schedule; use exact"
+    with _started(run, offer_starts, cold_start):
+        levels = run.levels
+        fallback = (
+            simple_bound(levels) if run.instance.is_dated else lower_bound(levels, bound_profile(levels, run.deadline))
         )
-    else:
-        delegate(run, library, work)
+        if run.instance.n > (most := most_jobs(run.instance)):
+            run.explain(
+                Stop.TOO_LARGE, f"the model is too large above {most} jobs, so this is the starting schedule; use exact"
+            )
+        else:
+            delegate(run, library, work)
     if not run.is_within(OPTIMALITY_GAP):
         run.prove(fallback, LOAD_BOUND)
 
 
-def solve_arcflow(run: Run, library: Library, work: Work) -> None:
-    run.offer(fflpt_split(run.instance))
-    run.prove(lower_bound(run.levels, bound_profile(run.levels, run.deadline)), LOAD_BOUND)
-    if not run.over:
-        delegate(run, library, work)
+def solve_arcflow(run: Run, library: Library, work: Work, cold_start: bool) -> None:
+    with _started(run, lambda own: own.offer(fflpt_split(own.instance)), cold_start):
+        run.prove(lower_bound(run.levels, bound_profile(run.levels, run.deadline)), LOAD_BOUND)
+        if not run.over:
+            delegate(run, library, work)
+
+
+@contextmanager
+def _started(run: Run, offer: Callable[[Run], object], cold_start: bool) -> Iterator[None]:
+    """A cold start withholds the starting schedule, unless the library finds none.
+
+    Its score still conditions the model, since a library's "optimal" is safe only within the range that it sets.
+    """
+    holder = Run(run.instance, run.deadline) if cold_start else run
+    offer(holder)
+    if cold_start:
+        run.withheld = holder.ceiling
+    yield
+    if not run.batches:
+        run.offer(holder.batches)
+    elif cold_start and run.model:
+        run.model = run.model._replace(found_schedule=True)
 
 
 def export_model(instance: Instance, path: str | os.PathLike[str]) -> None:

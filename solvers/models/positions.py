@@ -25,6 +25,7 @@ from ...instances import Instance
 from ...instances.objectives import SUMS
 from ...instances.schedule import Schedule, by_machine
 from ..backends.conditioning import DatedUnits
+from ..backends.ledger import Ledger
 from ..backends.program import Backend, Program, Request, Values
 from ..profiles.bounds import rounded_down, usable_room
 from ..profiles.dated_bounds import counted_dues, value_step
@@ -233,22 +234,23 @@ def optimise(run: Run, backend: Backend, seed: int) -> None:
     """From the run's schedule. It starts again if rounded sizes let an overfull batch through, or a schedule halves the
     horizon, since the library's tolerances are shares of that."""
     forbidden: set[tuple[int, ...]] = set()
-    while not run.over and _attempt(run, backend, seed, forbidden):
+    ledger = Ledger(run)
+    while not run.over and _attempt(run, backend, seed, forbidden, ledger):
         pass
 
 
-def _attempt(run: Run, backend: Backend, seed: int, forbidden: set[tuple[int, ...]]) -> bool:
+def _attempt(run: Run, backend: Backend, seed: int, forbidden: set[tuple[int, ...]], ledger: Ledger) -> bool:
     """Returns whether another may do better."""
     instance, levels, known = run.instance, run.levels, len(forbidden)
     with run.building():
-        limits = JobLimits.of(levels, run.value)
+        limits = JobLimits.of(levels, run.ceiling.value)
         units = DatedUnits.of(
             float(limits.latest.max()), limits.priorities, bool(value_step(levels)), backend.precision
         )
         model = build(levels, limits, units, backend.precision.size_steps)
         for jobs in forbidden:
             model.forbid(jobs)
-        start = model.encode(run.batches)
+        start = model.encode(run.batches) if run.has_start else None
 
     def consider(values: Values) -> None:
         lanes, batches = [list[list[int]]() for _ in range(instance.machines)], model.decode(values)
@@ -264,17 +266,21 @@ def _attempt(run: Run, backend: Backend, seed: int, forbidden: set[tuple[int, ..
             run.offer(lanes)
 
     def is_outdated() -> bool:
-        return bool(JobLimits.of(levels, run.value).latest.max() < limits.latest.max() / 2)
+        return bool(JobLimits.of(levels, run.ceiling.value).latest.max() < limits.latest.max() / 2)
 
+    def in_value(objective: float) -> float:
+        bound = limits.offset + units.value(objective)
+        return math.ceil(bound - 1e-3) if units.is_exact and math.isfinite(bound) else bound
+
+    on_state = ledger.opened(model.program, in_value)
     with run.log.method(backend.name):
         found = backend.solve(
-            model.program, Request(run.deadline, math.inf, consider, is_outdated, start, run.threads, seed)
+            model.program, Request(run.deadline, math.inf, consider, is_outdated, start, run.threads, seed, on_state)
         )
     if is_outdated():
         return True
     if math.isfinite(found):
-        bound = limits.offset + units.value(found)
-        run.accept(math.ceil(bound - 1e-3) if units.is_exact else bound, backend.name)
+        run.accept(in_value(found), backend.name)
     if len(forbidden) == known and math.isfinite(found) and run.remaining > 0.5 and not run.is_within(OPTIMALITY_GAP):
         run.explain(Stop.PRECISION, f"the value is too small beside the times and dates for {backend.name} to prove it")
     return len(forbidden) > known

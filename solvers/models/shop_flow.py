@@ -17,6 +17,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..backends.conditioning import minimise
+from ..backends.ledger import Ledger
 from ..backends.program import Backend, Program, Values
 from ..result import Stop
 from ..run import Run
@@ -81,7 +82,12 @@ class _ShopFlow:
                 self.program.constrain(f"flow_{len(self.program.row_names)}", terms, lower=0)
 
     def _add_kilns(self) -> bool:
-        levels, program, rooms, horizon = self._levels, self.program, self._run.instance.rooms, self._run.makespan
+        levels, program, rooms, horizon = (
+            self._levels,
+            self.program,
+            self._run.instance.rooms,
+            self._run.ceiling.makespan,
+        )
         earliest = np.cumsum(levels.weights * levels.times[levels.level_of[levels.order[::-1]]])
         positions = int((earliest <= horizon * (1 + 1e-9)).sum()) if levels.learns else 1
         if positions * len(levels) * len(self._kilns) > MAX_ARCS:
@@ -133,4 +139,4 @@ def optimise(run: Run, backend: Backend, seed: int) -> None:
     def consider(values: Values) -> None:
         run.offer(model.schedule(values))
 
-    run.accept(minimise(run, model.program, backend, consider, lambda: None, seed), backend.name)
+    run.accept(minimise(run, model.program, backend, consider, lambda: None, seed, ledger=Ledger(run)), backend.name)

@@ -52,6 +52,7 @@ def delegate(run: Run, library: Library, work: Work) -> None:
     give_up = run.deadline + _GRACE_SECONDS + min(_GRACE_SHARE * run.remaining, _LONGEST_GRACE)
     start = Run(run.instance, run.deadline, run.threads, batches=run.batches, makespan=run.makespan)
     start.lower_bound, start.bound_source, start.packing = run.lower_bound, run.bound_source, run.packing
+    start.withheld = run.withheld
     try:
         _converse(library, partial(_work, library=library, work=work, run=start), run.absorb, give_up)
     except LibraryFault as fault:

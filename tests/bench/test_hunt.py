@@ -131,7 +131,7 @@ def test_a_false_conjecture_on_a_flat_ratio_is_refuted(cli):
 def test_a_search_that_got_nowhere_is_inconclusive(cli):
     found = hunted(cli, "fblpt-split")
     assert (found["verdict"], "never left the ratio 1" in found["reason"]) == ("inconclusive", True)
-    found = hunted(cli, "--solver", "fflpt", "--bound", 1000, "--M", 0, "--alpha", -1, trials=FEWEST_TRIALS)
+    found = hunted(cli, "--solver", "fflpt", "--bound", 1000, "--M", 0, "--alpha", -1, trials=10)
     assert (found["verdict"], "stalled at once" in found["reason"]) == ("inconclusive", True)
     assert (
         hunted(cli, "--solver", "fflpt", "--bound", 1000, "--M", 0, "--alpha", -1, "--max-jobs", 6)["verdict"] == "held"

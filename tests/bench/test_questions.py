@@ -63,7 +63,7 @@ def test_a_generators_parameters_are_columns(study):
 
 
 def test_the_class_by_size_tables(study):
-    by_ratio, by_time = breakdowns.asked_for(load_findings(study))
+    _, by_ratio, by_time = breakdowns.asked_for(load_findings(study))
     assert [row[:4] for row in by_ratio.rows[:2]] == [
         ["own", "1", "2", "1.000 / 1.000"],
         ["own", "2", "2", "2.000 / 2.000"],

@@ -11,11 +11,13 @@ from ....solvers import SolverError
 from ....solvers.processes.child import Child, Message
 from ..evidence import Evidence
 from ..trials import Trial
-from .budget import FEWEST_TRIALS, SearchBudget
+from .budget import SearchBudget
 from .search import search
 from .space import Hunt
 
 _NEWS_SECONDS = 0.25
+# In trials.
+_AT_ONCE, _TOO_FEW = 10, 100
 
 
 @dataclass
@@ -41,9 +43,11 @@ class Course:
         worst = self.evidence.worst
         if worst is None or self.evidence.highest_ratio <= 1 + 1e-9:
             return "The search never left the ratio 1"
-        if self.last_rise <= FEWEST_TRIALS and worst.closeness < 1 - 1e-9:
-            return f"The search stalled at once: nothing beat its first {FEWEST_TRIALS} trials"
-        return ""
+        if worst.closeness >= 1 - 1e-9:  # It has met the bound, and no search can do more without refuting it.
+            return ""
+        if self.last_rise <= _AT_ONCE:
+            return f"The search stalled at once: nothing beat its first {_AT_ONCE} trials"
+        return "The search was too short" * (self.trials < _TOO_FEW)
 
     @property
     def was_still_rising(self) -> bool:

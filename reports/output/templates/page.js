@@ -5,7 +5,7 @@ const MOST_SHOWN = 200;
 // The number that a cell starts with, in seconds if it is a time, or else its text.
 function sortKey(value) {
   if (typeof value !== "string") return value ?? Infinity;
-  const match = /^(?:\[|≥ |at \w+ )?([-+]?\d[\d,]*\.?\d*(?:e[-+]?\d+)?)( ms)?/.exec(value);
+  const match = /^(?:\[|[≥<Δ] \[?|at \w+ )?([-+]?\d[\d,]*\.?\d*(?:e[-+]?\d+)?)( ms)?/.exec(value);
   return match ? parseFloat(match[1].replaceAll(",", "")) / (match[2] ? 1000 : 1) : value;
 }
 
@@ -19,7 +19,7 @@ function compare(a, b) {
 // Makes the table in `holder` sortable and filterable. `rows` are lists of values; `show` gets those that match.
 function enliven(holder, rows, show) {
   const filter = holder.querySelector("input");
-  const headers = [...holder.querySelectorAll("th")];
+  const headers = [...holder.querySelectorAll("thead tr:last-child th")];
   const texts = new Map(rows.map((row) => [row, row.join(" ").toLowerCase()]));
   const refresh = () => {
     const words = (filter?.value ?? "").toLowerCase().split(/\s+/);
@@ -38,7 +38,7 @@ function enliven(holder, rows, show) {
   refresh();
 }
 
-for (const holder of document.querySelectorAll(".table")) {
+for (const holder of document.querySelectorAll(".block")) {
   const body = holder.querySelector("tbody");
   const elements = new Map([...body.rows].map((row) => [[...row.cells].map((cell) => cell.textContent), row]));
   enliven(holder, [...elements.keys()], (rows) => body.replaceChildren(...rows.map((row) => elements.get(row))));

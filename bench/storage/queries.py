@@ -130,7 +130,7 @@ def load_findings(folder: Path, focus: Focus | None = None, view: View | None = 
 
 
 def _stored_focus(settings: dict[str, Any], columns: set[str], solvers: list[str]) -> Focus:
-    """A run that is partial or merged may lack a column that its suite names, and a view may lack its baseline."""
+    """A run that is partial or merged may lack a column that its suite names, and a view its baseline."""
     return Focus(
         [group for group in settings.get("by", ()) if set(group) <= columns],
         baseline if (baseline := settings.get("baseline")) in solvers else None,

@@ -52,7 +52,7 @@ def _excess(value: float, runs: pd.DataFrame) -> TableEntry:
     """A small excess is not shown as none."""
     is_tiny = 1e-7 < value < 0.005 and not runs["is_optimal"].all()
     text = "< 0.01" if is_tiny else f"{value:.2f}"
-    start = _STARTING * (_STARTING in gap_marks(runs))
+    start = _STARTING * bool(runs["exact"].any() and _STARTING in gap_marks(runs))
     rounded = 0.005 if is_tiny else round(value, 2)
     return TableEntry(
         "Δ " * bool(runs["by_difference"].any()) + text + _UNPROVEN * bool(runs["optimum"].isna().any()) + start,
@@ -118,9 +118,8 @@ class _ClassRow:
         runs = runs.assign(by_difference=lacks_ratios(runs))
         for column, end in (("gap", "high"), ("deviation", "low")):
             runs[column] = runs[f"difference_{end}"] if lacks_ratios(runs) else 100 * (runs[f"ratio_{end}"] - 1)
-        self.entries = [
-            self._entry(runs[runs["solver"] == solver], statistic) for solver in solvers for statistic in statistics
-        ]
+        by_solver = dict(iter(runs.groupby("solver")))
+        self.entries = [self._entry(by_solver.get(solver), statistic) for solver in solvers for statistic in statistics]
         self.best: set[int] = set()
         for first, statistic in enumerate(statistics):
             sign, places = -1 if statistic.more_is_better else 1, range(first, len(self.entries), len(statistics))
@@ -128,8 +127,8 @@ class _ClassRow:
             least = min(figures.values()) if len(figures) > 1 else None
             self.best |= {at for at, figure in figures.items() if figure == least and self.entries[at].may_win}
 
-    def _entry(self, runs: pd.DataFrame, statistic: Statistic) -> TableEntry:
-        if runs.empty:
+    def _entry(self, runs: pd.DataFrame | None, statistic: Statistic) -> TableEntry:
+        if runs is None:
             return TableEntry(NONE, math.nan, math.nan)
         entry = statistic.of(runs)
         return (

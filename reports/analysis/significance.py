@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-FEWEST_SETS = 5
+FEWEST_SETS, _PERMUTED_SETS = 5, 13
 # Smaller differences are rounding. Digits beyond it would also decide the ranks of equal differences.
 TIE, _DIGITS = 1e-9, 9
 
@@ -18,6 +18,8 @@ def wilcoxon(differences: "pd.Series[float]") -> float:
     from scipy import stats
 
     sample = np.round(np.array(differences, np.float64), _DIGITS)
+    if len(sample) <= _PERMUTED_SETS:  # The same p, but SciPy's far slower permutation test is left for ties.
+        sample = sample[sample != 0]
     return float(stats.wilcoxon(sample).pvalue) if np.count_nonzero(sample) > 1 else 1.0
 
 

@@ -31,6 +31,8 @@ TARGETS = {
     **{f"fblpt-{m}": (flat("fblpt", "Π1", m), 4 / 3 - 1 / (3 * m)) for m in range(2, 6)},
     "next-fit": (flat("next_fit", "Π2", 1), 19 / 10),
     "list-scheduling-3": (flat("list_scheduling", "Π3", 3), 5 / 3),
+    # Its bound leaves room for the higher ratios that fewer batches allow.
+    "eleven-for-nine": (Hunt(conjecture("ffd", "max(11/9, 10 - K)", "Π2"), M=1, alpha=0, max_jobs=30), 1.0),
     # The search was not tuned on these.
     **{rule: (flat(rule, "Π2", 1), 5 / 3) for rule in ("worst_fit", "next_fit_decreasing", "first_fit_increasing")},
     "best_fit_decreasing": (flat("best_fit_decreasing", "Π2", 1), 3 / 2),
@@ -41,17 +43,18 @@ TARGETS = {
 }
 OTHERS = {
     "seventeen-for-ten": (flat("fflpt", "Π2", 1, max_jobs=60), 1.7),
+    "eight-for-six": (Hunt(CLAIMS["proposition-4.2"], max_jobs=20), 1.0),
     "fewest-batches": (Hunt(CLAIMS["theorem-5.8"], fewest_reading=True), 2.1),
     "releases": (Hunt(CLAIMS["grlpt"], releases=0.5), 1.99),
 }
 
 
 def reaching(case, seeds, shares=SHARES, seconds=SECONDS):
-    """In words: how many seeds reach the ratio, and how soon."""
+    """In words: how many seeds reach the ratio, and how soon. The ratio 1 stands for the claim's bound."""
     (hunt, ratio), times = (TARGETS | OTHERS)[case], []
 
     def on_trial(_, found):
-        if found and found.low > ratio - 1e-9:
+        if found and (found.closeness if ratio == 1 else found.low) > ratio - 1e-9:
             times[-1] = time.monotonic() - started
             raise BudgetSpent
 
@@ -73,7 +76,8 @@ def test_targets(benchmark, figure, case):
 @pytest.mark.parametrize(
     ("tactic", "case", "seconds"),
     [
-        (Tactic.PATTERNS, "seventeen-for-ten", 120),
+        (Tactic.PATTERNS, "seventeen-for-ten", 90),
+        (Tactic.PRESSING_PATTERNS, "eight-for-six", 90),
         (Tactic.PRESSING, "next-fit", SECONDS),
         (Tactic.LIFTING, "next-fit", SECONDS),
         (Tactic.TIME_LP, "fblpt-5", SECONDS),

@@ -151,6 +151,11 @@ class Planted:
         places = _places(lanes)
         return replace(self, jobs=tuple(job.placed(*places[at]) for at, job in enumerate(self.jobs)))
 
+    def with_sizes(self, sizes: Iterable[int]) -> "Planted":
+        """Without the jobs whose size is 0."""
+        pairs = zip(self.jobs, sizes, strict=True)
+        return replace(self, jobs=tuple(PlantedJob(size, *job[1:]) for job, size in pairs if size))
+
     def with_steps(self, fewest: int, same_capacity: bool) -> "Planted":
         """With at least so many steps of size in the largest kiln. For the same capacity, sizes get more decimals."""
         factor = -(-fewest // max(self.rooms))

@@ -15,7 +15,7 @@ from .guessing import Guesses
 from .linear import LP_EFFORT
 from .planted import Planted, PlantedJob
 from .referee import Point, Referee
-from .size_lp import Comparisons, Turns, with_least_overflow
+from .size_lp import Comparisons, Turns, least_overflow
 from .space import Varied
 
 # The largest kiln has at least this many steps of size.
@@ -76,13 +76,13 @@ class Press:
         even = replace(planted, jobs=tuple(with_even_loads(planted.jobs, self._batches, planted.rooms)))
         turns = self._turns.choose(self._rng)
         self._referee.effort += LP_EFFORT
-        lowered = with_least_overflow(even, Comparisons.of(even, ours, turns), self._rng)
-        if lowered is None or not self._may_fit(lowered[0]):
+        solution = least_overflow(Comparisons.of(even, ours, turns), range(len(even.jobs)), self._rng)
+        if solution is None or not self._may_fit(lowered := even.with_sizes(solution.sizes)):
             return None
-        schedule = self._referee.schedule(lowered[0])
-        batches = all_batches(lowered[0].instance, schedule) if schedule else ()
+        schedule = self._referee.schedule(lowered)
+        batches = all_batches(lowered.instance, schedule) if schedule else ()
         self._turns.record(turns, len(batches) >= self._wanted)
-        return _Pressed(lowered[0], batches, lowered[1]) if len(batches) >= self._wanted else None
+        return _Pressed(lowered, batches, solution.overflow) if len(batches) >= self._wanted else None
 
     def _changed(self, current: _Pressed) -> list[PlantedJob]:
         jobs, rng = list(current.planted.jobs), self._rng

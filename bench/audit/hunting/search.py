@@ -2,20 +2,20 @@
 
 import contextlib
 import random
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from enum import StrEnum
-from typing import NamedTuple
 
-from ....instances.schedule import by_machine
 from ..trials import Trial
+from . import goals
 from .budget import BudgetSpent, SearchBudget
 from .climbing import climb, climb_on_optima, climb_with_lps
 from .guessing import Guesses
 from .moves import lifts, moves, on_allowed_kilns, pattern_moves, without
 from .planted import Planted
 from .pressing import Press, one_batch_fewer
+from .pressing_patterns import PatternPress
 from .referee import MOST_PATTERNS, Niche, Point, Referee
 from .size_lp import Turns
 from .space import Hunt, Varied
@@ -30,40 +30,29 @@ class Tactic(StrEnum):
     CLIMBING = "climbing"
     PATTERNS = "patterns"
     PRESSING = "pressing"
+    PRESSING_PATTERNS = "pressing patterns"
     TIME_LP = "time LP"
     LIFTING = "lifting"
     PRACTISING = "practising"
 
 
-# Of the effort spent on one variety of instance.
+# Of the effort spent on one variety of instance. They take their first turns in this order, the quickest first.
 SHARES: Mapping[Tactic, float] = {
     Tactic.SOLVING: 4,
     Tactic.CLIMBING: 2,
+    Tactic.PRACTISING: 3,
+    Tactic.LIFTING: 2,
+    Tactic.TIME_LP: 9,
     Tactic.PATTERNS: 3,
     Tactic.PRESSING: 4,
-    Tactic.TIME_LP: 9,
-    Tactic.LIFTING: 2,
-    Tactic.PRACTISING: 3,
+    Tactic.PRESSING_PATTERNS: 3,
 }
 # The variety that is ahead has the weight 1, but less if both sizes and times vary, which is the slowest to search.
 _LEAST_WEIGHT, _WEIGHT_OF_BOTH = 0.15, 0.5
 # How often a climb begins at an elite, how often that is lifted first, and how often it is of another variety.
 _FROM_ELITES, _LIFTED, _WIDENED = 0.5, 0.6, 0.4
 _MOST_STARTS, _LIFTS, _TOURNAMENTS = 20, 10, (1, 2, 4, 8)
-_PRESS_PATIENCE, _BETTER = 20, 1 + 1e-9
-
-
-class Goal(NamedTuple):
-    """Of a press: the rival's batches and the heuristic's."""
-
-    kilns: int
-    batches: int
-    ours: int
-
-    @property
-    def difficulty(self) -> float:
-        """A high ratio is more often impossible than hard."""
-        return float(self.batches * max(self.ours / self.batches, 1) ** 4)
+_PRESS_PATIENCE = 20
 
 
 def search(
@@ -83,16 +72,19 @@ class _Hunter:
         self._referee, self._hunt, self._rng, self._shares = referee, referee.hunt, rng, shares
         self._turns = Guesses([Turns.AS_LISTED, Turns.LARGEST_FIRST, Turns.SMALLEST_FIRST])
         self._dealing = Guesses(Dealing)
-        self._presses: Counter[Goal] = Counter()
+        self._presses: Counter[goals.Goal] = Counter()
+        self._pattern_presses: Counter[goals.Goal] = Counter()
         self._were_pruned: set[object] = set()
 
     def run(self) -> None:
-        spent = {(varied, tactic): 0.0 for varied in self._hunt.varieties for tactic in self._tactics(varied)}
+        turns = [(varied, tactic) for tactic in self._shares for varied in self._hunt.varieties]
+        spent = {(varied, tactic): 0.0 for varied, tactic in turns if tactic in self._tactics(varied)}
         work = {
             Tactic.SOLVING: self._climb_on_optima,
             Tactic.CLIMBING: self._climb,
             Tactic.PATTERNS: self._climb_on_patterns,
             Tactic.PRESSING: self._press,
+            Tactic.PRESSING_PATTERNS: self._press_patterns,
             Tactic.TIME_LP: self._climb_with_lps,
             Tactic.LIFTING: self._lift,
             Tactic.PRACTISING: self._practise,
@@ -112,6 +104,7 @@ class _Hunter:
             Tactic.SOLVING: is_dated or may_learn,  # Otherwise the planted rival is mostly the best one.
             Tactic.PATTERNS: equal_times and not is_dated,
             Tactic.PRESSING: equal_times and not is_dated,  # The LPs know nothing of dates.
+            Tactic.PRESSING_PATTERNS: equal_times and not is_dated and not (self._hunt.capacities or self._hunt.origin),
             Tactic.TIME_LP: not equal_times and not is_dated,
             Tactic.PRACTISING: not equal_times and may_learn,
         }
@@ -119,11 +112,10 @@ class _Hunter:
 
     def _weight(self, varied: Varied) -> float:
         """By how its best instance compares with the best of all."""
-        elites = self._referee.elites.values()
-        own = max((point for point in elites if point.varied is varied), key=_closeness, default=None)
+        own = max(self._elites(varied), key=_closeness, default=None)
         if own is None or own.trial.low <= 1 + 1e-9:
             return _LEAST_WEIGHT
-        weight = (own.trial.closeness / max(map(_closeness, elites))) ** 2
+        weight = (own.trial.closeness / self._record) ** 2
         return max(weight * (_WEIGHT_OF_BOTH if varied is Varied.BOTH else 1), _LEAST_WEIGHT)
 
     def _climb(self, varied: Varied) -> None:
@@ -150,25 +142,30 @@ class _Hunter:
             climb_with_lps(self._referee, point, moves(self._hunt, varied, with_lp=True), self._dealing, self._rng)
 
     def _press(self, varied: Varied) -> None:
-        """Where it would set a record. Small instances come first, and those pressed least often."""
-        record, starts = max(map(_closeness, self._referee.elites.values()), default=0.0), defaultdict(list)
-        for point in self._elites(varied):
-            kilns, batches, ours = len(point.planted.rooms), len(point.planted.batches), len(point.ours)
-            if batches > 1 and _with_one_more(point) > record * _BETTER:
-                starts[Goal(kilns, batches, ours + 1)].append(point)
-            if batches > 2 and _against_one_fewer(point) > record * _BETTER:
-                starts[Goal(kilns, batches - 1, ours)].append(point)
-        # Only the least that would set a record.
-        goals = [goal for goal in starts if goal._replace(ours=goal.ours - 1) not in starts]
-        if not goals:
+        """Easy goals come first, and those pressed least often."""
+        starts = goals.one_batch_away(self._elites(varied), self._record)
+        if not starts:
             return self._climb(varied)
-        goal = min(goals, key=lambda goal: (self._presses[goal] + 1) * goal.difficulty)
+        goal = min(starts, key=lambda goal: (self._presses[goal] + 1) * goal.difficulty)
         self._presses[goal] += 1
         start = self._rng.choice(starts[goal]).planted
         if planted := start if len(start.batches) == goal.batches else one_batch_fewer(start):
             patience = _PRESS_PATIENCE * skewed(1, self._presses[goal], self._rng)
             if pressed := Press(self._referee, planted, goal.ours, self._turns, self._rng).run(patience):
                 self._lift_from(pressed)
+
+    def _press_patterns(self, varied: Varied) -> None:
+        best = max(self._elites(varied), key=_closeness, default=None)
+        difficulties = goals.for_patterns(self._hunt, best, self._record) if best else {}
+        if not best or not difficulties:
+            return self._climb(varied)
+        goal = min(difficulties, key=lambda goal: (self._pattern_presses[goal] + 1) * difficulties[goal])
+        self._pattern_presses[goal] += 1
+        PatternPress(self._referee, best.planted, goal.batches, goal.ours, self._turns, self._rng).run()
+
+    @property
+    def _record(self) -> float:
+        return max(map(_closeness, self._referee.elites.values()), default=0.0)
 
     def _practise(self, varied: Varied) -> None:
         """A bad instance gets short jobs, which the rival's crews learn on, and if it may, another curve."""
@@ -187,12 +184,12 @@ class _Hunter:
         point, failures = self._pruned(point), 0
         choice = lifts(self._hunt, point.varied)
         while failures < _LIFTS:
-            (lift,), goal = self._rng.choices(list(choice), list(choice.values())), point.trial.closeness * _BETTER
+            (lift,), goal = self._rng.choices(list(choice), list(choice.values())), point.trial.closeness * goals.BETTER
             lifted, failures = self._lifted(point, {lift: 1}), failures + 1
             if (
                 lifted
                 and len(lifted.ours) > len(point.ours)
-                and lifted.trial.closeness <= goal < _against_one_fewer(lifted)
+                and lifted.trial.closeness <= goal < goals.against_one_fewer(lifted)
             ):
                 lifted = self._squeezed(lifted)
             if lifted and lifted.trial.closeness > goal:
@@ -254,15 +251,3 @@ class _Hunter:
 
 def _closeness(point: Point) -> float:
     return point.trial.closeness
-
-
-def _with_one_more(point: Point) -> float:
-    """About the closeness that one more batch on the heuristic's busiest kiln would give."""
-    busiest = max(map(len, by_machine(point.trial.instance, point.trial.ours)))
-    return point.trial.closeness * (busiest + 1) / busiest
-
-
-def _against_one_fewer(point: Point) -> float:
-    """The same if the rival had one batch fewer, on one kiln. On several, that seldom changes the ratio."""
-    batches = len(point.planted.batches)
-    return point.trial.closeness * batches / (batches - 1) if batches > 1 and len(point.planted.rooms) == 1 else 0.0

@@ -83,18 +83,28 @@ class Comparisons(NamedTuple):
         return Comparisons(_Loads(held, rooms), _Loads(np.vstack(misses), rooms[missed]), kept, rival)
 
 
-def with_least_overflow(planted: Planted, kept: Comparisons, rng: random.Random) -> tuple[Planted, float] | None:
-    """Without the jobs whose size became 0, and that overflow in margins. None if the comparisons allow no sizes."""
-    (fits, misses, order, rival), jobs, batches = kept, len(planted.jobs), len(planted.batches)
+class Lowered(NamedTuple):
+    """The `overflow` counts in margins."""
+
+    sizes: list[int]
+    overflow: float
+
+
+def least_overflow(kept: Comparisons, kinds: Sequence[int], rng: random.Random) -> Lowered | None:
+    """Jobs of one kind get one size, which may be 0. None if the comparisons allow no sizes."""
+    (fits, misses, order, rival), count, batches = kept, max(kinds) + 1, len(kept.rival.jobs)
     # Rounding down takes up to one step off each size.
     least = misses.rooms + misses.jobs.sum(axis=1) + _MARGIN
-    rows = np.vstack([rival.jobs, fits.jobs, -misses.jobs, order])
+    rows = np.vstack([rival.jobs, fits.jobs, -misses.jobs, order]) @ np.eye(count)[list(kinds)]
+    rows = np.hstack([rows, -np.eye(len(rows), batches)])
     limits = np.concatenate([rival.rooms, fits.rooms, -least, np.zeros(len(order))])
-    costs = [_SIZE_COST * rng.random() for _ in range(jobs)] + [1.0] * batches
-    solution = minimum(costs, np.hstack([rows, -np.eye(len(rows), batches)]), limits)
+    if count < len(kinds):
+        distinct = np.unique(np.column_stack([rows, limits]), axis=0)
+        rows, limits = distinct[:, :-1], distinct[:, -1]
+    solution = minimum([_SIZE_COST * rng.random() for _ in range(count)] + [1.0] * batches, rows, limits)
     if solution is None:
         return None
-    return _with_sizes(planted, solution[:jobs] + 1e-6), float(solution[jobs:].sum()) / (_MARGIN + 2)
+    return Lowered([int(size + 1e-6) for size in solution[:count]], float(solution[count:].sum()) / (_MARGIN + 2))
 
 
 def with_least_capacity(planted: Planted, kept: Comparisons) -> Planted | None:
@@ -114,9 +124,4 @@ def with_least_capacity(planted: Planted, kept: Comparisons) -> Planted | None:
     if solution is None:
         return None
     rooms = (round(solution[-1]),) * len(planted.rooms)
-    return replace(_with_sizes(planted, solution[:-1] + 0.5), rooms=rooms, size_steps=1)
-
-
-def _with_sizes(planted: Planted, sizes: Floats) -> Planted:
-    pairs = zip(planted.jobs, map(int, sizes.tolist()), strict=True)
-    return replace(planted, jobs=tuple(PlantedJob(size, *job[1:]) for job, size in pairs if size))
+    return replace(planted.with_sizes(map(round, solution[:-1].tolist())), rooms=rooms, size_steps=1)

@@ -7,6 +7,7 @@ from functools import cached_property
 from ....instances.learning.curves import Curve
 from ....instances.values import Number
 from ..claims import Claim
+from ..measures import COUNT, GAMMA, STAIRCASE
 from .planted import Planted
 
 MOST_JOBS = 60
@@ -83,7 +84,10 @@ class Hunt:
 
     @property
     def may_learn(self) -> bool:
-        return self.claim.measure.M != 1 and (self.curve is not None or (self.M != 1 and self.alpha != 0))
+        """Whether learning may change the ratio."""
+        return self.claim.measure not in (GAMMA, COUNT, STAIRCASE) and (
+            self.curve is not None or (self.M != 1 and self.alpha != 0)
+        )
 
     @property
     def is_dated(self) -> bool:

@@ -66,7 +66,7 @@ def test_the_textbooks_worst_cases_are_found(solver, problem, kilns, ratio):
 @pytest.mark.parametrize(("M", "alpha"), [(0.2, -0.7), (0, -1)])
 def test_the_search_refutes_theorem_5_8_unaided(M, alpha):
     hunt, evidence = Hunt(CLAIMS["theorem-5.8"], M=M, alpha=alpha), Evidence(CLAIMS["theorem-5.8"], False)
-    evidence.add(first_trial(hunt, lambda one: one.verdict == "refuted"))
+    search(hunt, SearchBudget(math.inf, 1000), random.Random(0), lambda _, one: one and evidence.add(one))
     small = conclude(hunt, evidence, math.inf).certificate.instance
     assert (small.M, small.alpha) == (M, alpha)
     assert small.n <= 8

@@ -43,7 +43,6 @@ TARGETS = {
 }
 OTHERS = {
     "seventeen-for-ten": (flat("fflpt", "Π2", 1, max_jobs=60), 1.7),
-    "eight-for-six": (Hunt(CLAIMS["proposition-4.2"], max_jobs=20), 1.0),
     "fewest-batches": (Hunt(CLAIMS["theorem-5.8"], fewest_reading=True), 2.1),
     "releases": (Hunt(CLAIMS["grlpt"], releases=0.5), 1.99),
 }
@@ -77,7 +76,6 @@ def test_targets(benchmark, figure, case):
     ("tactic", "case", "seconds"),
     [
         (Tactic.PATTERNS, "seventeen-for-ten", 90),
-        (Tactic.PRESSING_PATTERNS, "eight-for-six", 90),
         (Tactic.PRESSING, "next-fit", SECONDS),
         (Tactic.LIFTING, "next-fit", SECONDS),
         (Tactic.TIME_LP, "fblpt-5", SECONDS),

@@ -4,17 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from ....instances.formula import Undefined
 from ....instances.schedule import by_machine
 from .referee import Point
-from .space import Hunt
 
 # A closeness counts as higher from this factor on.
 BETTER = 1 + 1e-9
-# With fewer jobs to a batch, a rival that repeats its batches gives no high ratio that a small one does not.
-_FEWEST_PIECES = 3
 
 
 class Goal(NamedTuple):
@@ -38,23 +32,6 @@ def one_batch_away(points: Sequence[Point], record: float) -> dict[Goal, list[Po
         if batches > 2 and against_one_fewer(point) > record * BETTER:
             starts[Goal(kilns, batches - 1, ours)].append(point)
     return {goal: own for goal, own in starts.items() if goal._replace(ours=goal.ours - 1) not in starts}
-
-
-def for_patterns(hunt: Hunt, best: Point, record: float) -> dict[Goal, float]:
-    """On the kilns and the curve of the best point, each with its difficulty. The nearest is the likeliest."""
-    instance, kilns, goals = best.trial.instance, len(best.planted.rooms), {}
-    weights = instance.weights(hunt.most_jobs) if hunt.may_learn else np.ones(hunt.most_jobs)
-    ends = np.repeat(weights.cumsum(), kilns)[: hunt.most_jobs]  # With 1, 2, … batches.
-    for batches in range(
-        max(hunt.claim.fewest[0], 2), int(min(hunt.most_jobs // _FEWEST_PIECES, hunt.claim.fewest[1])) + 1
-    ):
-        try:
-            excess = ends / (ends[batches - 1] * hunt.claim.bound_at(instance, batches) * record) - BETTER
-        except Undefined:
-            continue
-        for at in np.flatnonzero(excess > 0)[:1].tolist():
-            goals[Goal(kilns, batches, at + 1)] = batches**1.5 * (float(excess[at]) + 0.01) ** 2
-    return goals
 
 
 def _with_one_more(point: Point) -> float:

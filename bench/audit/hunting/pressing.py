@@ -76,7 +76,7 @@ class Press:
         even = replace(planted, jobs=tuple(with_even_loads(planted.jobs, self._batches, planted.rooms)))
         turns = self._turns.choose(self._rng)
         self._referee.effort += LP_EFFORT
-        solution = least_overflow(Comparisons.of(even, ours, turns), range(len(even.jobs)), self._rng)
+        solution = least_overflow(Comparisons.of(even, ours, turns), self._rng)
         if solution is None or not self._may_fit(lowered := even.with_sizes(solution.sizes)):
             return None
         schedule = self._referee.schedule(lowered)

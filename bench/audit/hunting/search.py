@@ -15,7 +15,6 @@ from .guessing import Guesses
 from .moves import lifts, moves, on_allowed_kilns, pattern_moves, without
 from .planted import Planted
 from .pressing import Press, one_batch_fewer
-from .pressing_patterns import PatternPress
 from .referee import MOST_PATTERNS, Niche, Point, Referee
 from .size_lp import Turns
 from .space import Hunt, Varied
@@ -30,7 +29,6 @@ class Tactic(StrEnum):
     CLIMBING = "climbing"
     PATTERNS = "patterns"
     PRESSING = "pressing"
-    PRESSING_PATTERNS = "pressing patterns"
     TIME_LP = "time LP"
     LIFTING = "lifting"
     PRACTISING = "practising"
@@ -41,11 +39,10 @@ SHARES: Mapping[Tactic, float] = {
     Tactic.SOLVING: 4,
     Tactic.CLIMBING: 2,
     Tactic.PRACTISING: 3,
-    Tactic.LIFTING: 2,
+    Tactic.LIFTING: 3,
     Tactic.TIME_LP: 9,
     Tactic.PATTERNS: 3,
     Tactic.PRESSING: 4,
-    Tactic.PRESSING_PATTERNS: 3,
 }
 # The variety that is ahead has the weight 1, but less if both sizes and times vary, which is the slowest to search.
 _LEAST_WEIGHT, _WEIGHT_OF_BOTH = 0.15, 0.5
@@ -73,7 +70,6 @@ class _Hunter:
         self._turns = Guesses([Turns.AS_LISTED, Turns.LARGEST_FIRST, Turns.SMALLEST_FIRST])
         self._dealing = Guesses(Dealing)
         self._presses: Counter[goals.Goal] = Counter()
-        self._pattern_presses: Counter[goals.Goal] = Counter()
         self._were_pruned: set[object] = set()
 
     def run(self) -> None:
@@ -84,7 +80,6 @@ class _Hunter:
             Tactic.CLIMBING: self._climb,
             Tactic.PATTERNS: self._climb_on_patterns,
             Tactic.PRESSING: self._press,
-            Tactic.PRESSING_PATTERNS: self._press_patterns,
             Tactic.TIME_LP: self._climb_with_lps,
             Tactic.LIFTING: self._lift,
             Tactic.PRACTISING: self._practise,
@@ -104,7 +99,6 @@ class _Hunter:
             Tactic.SOLVING: is_dated or may_learn,  # Otherwise the planted rival is mostly the best one.
             Tactic.PATTERNS: equal_times and not is_dated,
             Tactic.PRESSING: equal_times and not is_dated,  # The LPs know nothing of dates.
-            Tactic.PRESSING_PATTERNS: equal_times and not is_dated and not (self._hunt.capacities or self._hunt.origin),
             Tactic.TIME_LP: not equal_times and not is_dated,
             Tactic.PRACTISING: not equal_times and may_learn,
         }
@@ -130,7 +124,7 @@ class _Hunter:
             point = self._referee.solved(self._winner(elites).planted, varied)
         else:
             point = self._best_start(hunt, varied, self._referee.solved)
-        if point:
+        if point and len(point.planted.jobs) <= hunt.most_jobs:  # An origin may be larger.
             climb_on_optima(self._referee, point, moves(hunt, varied), rng)
 
     def _climb_on_patterns(self, varied: Varied) -> None:
@@ -153,15 +147,6 @@ class _Hunter:
             patience = _PRESS_PATIENCE * skewed(1, self._presses[goal], self._rng)
             if pressed := Press(self._referee, planted, goal.ours, self._turns, self._rng).run(patience):
                 self._lift_from(pressed)
-
-    def _press_patterns(self, varied: Varied) -> None:
-        best = max(self._elites(varied), key=_closeness, default=None)
-        difficulties = goals.for_patterns(self._hunt, best, self._record) if best else {}
-        if not best or not difficulties:
-            return self._climb(varied)
-        goal = min(difficulties, key=lambda goal: (self._pattern_presses[goal] + 1) * difficulties[goal])
-        self._pattern_presses[goal] += 1
-        PatternPress(self._referee, best.planted, goal.batches, goal.ours, self._turns, self._rng).run()
 
     @property
     def _record(self) -> float:

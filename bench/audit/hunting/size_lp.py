@@ -90,21 +90,18 @@ class Lowered(NamedTuple):
     overflow: float
 
 
-def least_overflow(kept: Comparisons, kinds: Sequence[int], rng: random.Random) -> Lowered | None:
-    """Jobs of one kind get one size, which may be 0. None if the comparisons allow no sizes."""
-    (fits, misses, order, rival), count, batches = kept, max(kinds) + 1, len(kept.rival.jobs)
+def least_overflow(kept: Comparisons, rng: random.Random) -> Lowered | None:
+    """A size may become 0. None if the comparisons allow no sizes."""
+    (fits, misses, order, rival), (batches, jobs) = kept, kept.rival.jobs.shape
     # Rounding down takes up to one step off each size.
     least = misses.rooms + misses.jobs.sum(axis=1) + _MARGIN
-    rows = np.vstack([rival.jobs, fits.jobs, -misses.jobs, order]) @ np.eye(count)[list(kinds)]
-    rows = np.hstack([rows, -np.eye(len(rows), batches)])
+    rows = np.vstack([rival.jobs, fits.jobs, -misses.jobs, order])
     limits = np.concatenate([rival.rooms, fits.rooms, -least, np.zeros(len(order))])
-    if count < len(kinds):
-        distinct = np.unique(np.column_stack([rows, limits]), axis=0)
-        rows, limits = distinct[:, :-1], distinct[:, -1]
-    solution = minimum([_SIZE_COST * rng.random() for _ in range(count)] + [1.0] * batches, rows, limits)
+    costs = [_SIZE_COST * rng.random() for _ in range(jobs)] + [1.0] * batches
+    solution = minimum(costs, np.hstack([rows, -np.eye(len(rows), batches)]), limits)
     if solution is None:
         return None
-    return Lowered([int(size + 1e-6) for size in solution[:count]], float(solution[count:].sum()) / (_MARGIN + 2))
+    return Lowered([int(size + 1e-6) for size in solution[:jobs]], float(solution[jobs:].sum()) / (_MARGIN + 2))
 
 
 def with_least_capacity(planted: Planted, kept: Comparisons) -> Planted | None:

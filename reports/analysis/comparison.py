@@ -195,6 +195,6 @@ def _note(statistics: list[Statistic], lines: list[_ClassRow], runs: pd.DataFram
         f"{_UNPROVEN} Some optima are not proven, so this is not the excess over the optimum." * (_UNPROVEN in cells),
         marks_note([_STARTING] * (_STARTING in cells)),
         f"{_PARTIAL} The solver took only some of these instances, and is not compared." * (_PARTIAL in cells),
-        "≥ Some runs were stopped, or had no proof in time, and count as their limit." * ("≥" in cells),
+        "≥ Some runs were stopped, or had no proof within the limit, so the true time is longer." * ("≥" in cells),
         limits_note(runs[runs["exact"]]) * is_timed,
     )

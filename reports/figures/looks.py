@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from ..analysis.runtimes import WITH_PROOFS
 from ..output.plot import BLACK, BLUE, DASHES, GREEN, ORANGE, PINK, SKY, label
 
-# No two have the same colour. Those that are mostly shown together have Okabe and Ito's, and markers of their own.
+# No two have the same colour or marker. The paper's algorithms, the repairs and exact have Okabe and Ito's colours.
 _OURS = {
     "fblpt": (BLUE, "o"),
     "ffd": (ORANGE, "s"),

@@ -68,8 +68,8 @@ def _runtimes(table: pd.DataFrame, classes: Classes) -> Table:
     heuristics = heuristics.assign(lost=heuristics["lost"].mask(is_timed, ""))
     columns: list[tuple[str, str, Figure]] = []
     for solver in exact["solver"].unique():
-        columns += [(f"{solver} {what}", solver, figure) for what, figure in _EXACT_FIGURES.items()]
-    columns += [(f"{solver} time", solver, time_of) for solver, _ in by_solver(heuristics, table)]
+        columns += [(what, solver, figure) for what, figure in _EXACT_FIGURES.items()]
+    columns += [("time", solver, time_of) for solver, _ in by_solver(heuristics, table)]
     note = sentences(
         TIMES,
         "A heuristic's late runs count with the time that they took." * bool(heuristics["late"].any()),
@@ -103,7 +103,10 @@ _EXACT_FIGURES: dict[str, Figure] = {"proven": _proven, "time": time_of, "gap": 
 def _breakdown(
     name: str, title: str, runs: pd.DataFrame, classes: Classes, columns: Sequence[tuple[str, str, Figure]], note: str
 ) -> Table:
-    """Each of the `columns` has a title, a solver, and the figure to work out from that solver's rows in a class."""
+    """Each of the `columns` has a title, a solver, and the figure to work out from that solver's rows in a class.
+
+    A title that is not the solver's name stands under that name.
+    """
     parts = classes.parts(runs)
     any_left_out = any(part.left_out for part in parts.values())
     lines, figures = [], []
@@ -113,10 +116,18 @@ def _breakdown(
         lines.append([*labels, f"{part.instances:,}", *[f"{part.left_out:,}"] * any_left_out, *cells])
         figures += cells
     header = [*classes.titles, "Instances", *["Left out"] * any_left_out, *(heading for heading, _, _ in columns)]
+    groups = ["" if heading == solver else solver for heading, solver, _ in columns]
+    groups = [*[""] * (len(header) - len(groups)), *groups] if any(groups) else []
     partial = "“(on k)” marks a solver that took only k of the row's instances: do not compare it with the others."
     note = sentences(note, marks_note(figures), partial * ("(on " in "".join(figures)), left_out_note(parts.values()))
     return Table(
-        classes.named(name), classes.titled(title), header, lines * bool(columns), note, keys=len(classes.labels)
+        classes.named(name),
+        classes.titled(title),
+        header,
+        lines * bool(columns),
+        note,
+        keys=len(classes.labels),
+        groups=groups,
     )
 
 

@@ -14,7 +14,7 @@ from .classes import NONE, Classes
 from .common import attempts, left_out_note
 from .findings import USUAL_MEASURES
 from .intervals import lacks_ratios, tolerances
-from .ratios import constructed_note
+from .ratios import by_solver, constructed_note
 from .runtimes import exact_attempts, limits_note, timed_heuristics
 
 _UNPROVEN, _STARTING, _PARTIAL = "*", "†", "‡"
@@ -96,15 +96,17 @@ def usual_comparison(table: pd.DataFrame, measures: Sequence[str]) -> Table:
 def comparison(table: pd.DataFrame, classes: Classes, measures: Sequence[str]) -> Table:
     """With a single class, the solvers are the rows."""
     runs, statistics = _runs(table), [_STATISTICS[name] for name in dict.fromkeys(measures or USUAL_MEASURES)]
-    solvers, parts = list(runs["solver"].unique()), classes.parts(runs)
+    # In the suite's order, with the labels that say who wrote proofs.
+    solvers = [str(runs.loc[own.index[0], "solver"]) for _, own in by_solver(table.loc[runs.index], table)]
+    parts = classes.parts(runs)
     lines = [_ClassRow(labels, part.rows, solvers, statistics) for labels, part in parts.items() if part.instances]
     note = sentences(_note(statistics, lines, runs), constructed_note(table), left_out_note(parts.values()))
     empty = Table(classes.named("comparison"), classes.titled("Solvers compared"), [], [], note)
     if len(lines) < 2:
-        return _by_solver(empty, classes, lines[0], solvers, statistics) if lines else empty
+        return _with_solvers_as_rows(empty, classes, lines[0], solvers, statistics) if lines else empty
     everything = pd.concat([part.rows for part in parts.values()])
     lines.append(_ClassRow(("All", *[""] * (len(classes.labels) - 1)), everything, solvers, statistics))
-    return _by_class(empty, classes, lines, solvers, statistics)
+    return _with_classes_as_rows(empty, classes, lines, solvers, statistics)
 
 
 class _ClassRow:
@@ -118,8 +120,8 @@ class _ClassRow:
         runs = runs.assign(by_difference=lacks_ratios(runs))
         for column, end in (("gap", "high"), ("deviation", "low")):
             runs[column] = runs[f"difference_{end}"] if lacks_ratios(runs) else 100 * (runs[f"ratio_{end}"] - 1)
-        by_solver = dict(iter(runs.groupby("solver")))
-        self.entries = [self._entry(by_solver.get(solver), statistic) for solver in solvers for statistic in statistics]
+        own = dict(iter(runs.groupby("solver")))
+        self.entries = [self._entry(own.get(solver), statistic) for solver in solvers for statistic in statistics]
         self.best: set[int] = set()
         for first, statistic in enumerate(statistics):
             sign, places = -1 if statistic.more_is_better else 1, range(first, len(self.entries), len(statistics))
@@ -138,7 +140,7 @@ class _ClassRow:
         )
 
 
-def _by_class(
+def _with_classes_as_rows(
     table: Table, classes: Classes, lines: list[_ClassRow], solvers: list[str], statistics: list[Statistic]
 ) -> Table:
     counts = ["Inst.", *["Proven"] * any(line.proven < line.instances for line in lines)]
@@ -158,7 +160,7 @@ def _by_class(
     )
 
 
-def _by_solver(
+def _with_solvers_as_rows(
     table: Table, classes: Classes, line: _ClassRow, solvers: list[str], statistics: list[Statistic]
 ) -> Table:
     width = len(statistics)
@@ -175,13 +177,13 @@ def _by_solver(
 
 
 def _runs(table: pd.DataFrame) -> pd.DataFrame:
-    """In the table's order. An exact solver's late schedule loses the instance, as a heuristic's does."""
+    """An exact solver's late schedule loses the instance, as a heuristic's does."""
     taken = attempts(table)
     kinds = (
         timed_heuristics(table).assign(proven=False),
         exact_attempts(taken).assign(lost=taken.loc[taken["exact"], "lost"]),
     )
-    runs = pd.concat([kind for kind in kinds if len(kind)] or kinds[:1]).loc[taken.index]
+    runs = pd.concat([kind for kind in kinds if len(kind)] or kinds[:1])
     return runs.assign(is_optimal=runs["value"] <= runs["optimum"] + tolerances(table).loc[runs.index])
 
 

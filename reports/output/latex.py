@@ -45,20 +45,23 @@ Widths = dict[int, float]
 
 
 def latex(table: Table) -> str:
-    """One float, unless that would be longer than a page. Each block is then a float or a longtable of its own."""
+    """As few floats as hold the blocks, a page each. A block that is longer than a page is a longtable."""
     table = _with_minus_signs(table)
     ranges = _with_room_for_groups(table, [_width_range(table, column) for column in range(len(table.header))])
     blocks = [
         _fitted({column: ranges[column] for column in columns})
         for columns in table.blocks([least + _GAP for least, _ in ranges], _PAGE_WIDTH + _GAP)
     ]
-    if _fits_a_page(table, blocks):
-        parts = [_float(table, blocks, 1)]
-    else:
-        parts = [
-            _float(table, [block], number) if _fits_a_page(table, [block]) else _longtable(table, block, number)
-            for number, block in enumerate(blocks, 1)
-        ]
+    pages: list[list[Widths]] = []
+    for block in blocks:
+        if pages and _fits_a_page(table, [*pages[-1], block]):
+            pages[-1].append(block)
+        else:
+            pages.append([block])
+    parts = [
+        _float(table, page, number) if _fits_a_page(table, page) else _longtable(table, page[0], number)
+        for number, page in enumerate(pages, 1)
+    ]
     packages = "booktabs and longtable" if any(part.startswith(r"\begingroup") for part in parts) else "booktabs"
     return "\n".join([f"{FIRST_WORDS} It needs {packages}.", *parts, ""])
 

@@ -68,7 +68,11 @@ def test_the_class_by_size_tables(study):
         ["own", "1", "2", "1.000 / 1.000"],
         ["own", "2", "2", "2.000 / 2.000"],
     ]
-    assert (by_time.header[3], by_time.rows[2][:4]) == ("exact proven", ["drawn", "4", "2", "2 of 2"])
+    assert (by_time.groups[3], by_time.header[3], by_time.rows[2][:4]) == (
+        "exact",
+        "proven",
+        ["drawn", "4", "2", "2 of 2"],
+    )
 
 
 def test_a_report_can_be_asked_another_question(study, cli):

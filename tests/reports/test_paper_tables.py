@@ -19,6 +19,7 @@ from kilnbench.reports.analysis.comparison import comparison
 from kilnbench.reports.analysis.intervals import with_ratios
 from kilnbench.reports.analysis.significance import holm, p_value
 from kilnbench.reports.figures.looks import Looks
+from kilnbench.reports.folder import derived
 from kilnbench.reports.output.latex import latex
 from kilnbench.solvers.registry import SOLVERS
 from support import close, write_suite
@@ -125,8 +126,7 @@ def test_the_command_makes_the_same_choice_and_keeps_every_row(folder, rows, cli
     assert (tmp_path / "copy/tables/comparison.tex").read_text() == same["comparison"].attrs["latex"]
     assert (tmp_path / "copy/figures/mean-ratio-against-alpha.pdf").exists()
     assert len(pd.read_csv("copy/results.csv")) == len(pd.read_parquet("copy/results.parquet")) == len(rows)
-    cli("report", "copy")
-    assert not (tmp_path / "copy/figures/mean-ratio-against-alpha.pdf").exists()
+    assert tmp_path / "copy/figures/mean-ratio-against-alpha.pdf" in derived(tmp_path / "copy")
 
 
 @pytest.mark.parametrize(

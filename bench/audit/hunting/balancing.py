@@ -33,7 +33,7 @@ def with_even_ends(planted: Planted) -> Planted:
         [max(jobs[job].time for job in batch) for batch in batches],
         [jobs[batch[0]].kiln for batch in batches],
         [0] * len(planted.rooms),
-        np.array([[sum(jobs[job].size for job in batch) <= room for room in planted.rooms] for batch in batches]),
+        np.array([[planted.load(batch) <= room for room in planted.rooms] for batch in batches]),
     )
     places = {job: (kiln, at / len(batches)) for at, kiln in enumerate(kilns) for job in batches[at]}
     return replace(planted, jobs=tuple(job.placed(*places[at]) for at, job in enumerate(jobs)))

@@ -23,8 +23,8 @@ NearMiss = Callable[[Point], float]
 
 
 def _loads(point: Point) -> list[float]:
-    jobs, room = point.planted.jobs, max(point.planted.rooms)
-    return [sum([jobs[job].size for job in batch]) / room for batch in point.ours]
+    room = max(point.planted.rooms)
+    return [point.planted.load(batch) / room for batch in point.ours]
 
 
 def _no_near_miss(point: Point) -> float:
@@ -47,8 +47,8 @@ def _room_left(point: Point) -> float:
 
 def _emptiest_of_the_rival(point: Point) -> float:
     """The emptier it is, the sooner the rival can do without it."""
-    jobs = point.planted.jobs
-    return -min(sum([jobs[job].size for job in batch]) for batch in point.planted.batches) / max(point.planted.rooms)
+    planted = point.planted
+    return -min(map(planted.load, planted.batches)) / max(planted.rooms)
 
 
 _NEAR_MISSES = (_no_near_miss, _emptiest_batch, _half_full_batches, _room_left, _emptiest_of_the_rival)

@@ -65,7 +65,7 @@ def hunted(hunt: Hunt, budget: SearchBudget, seed: int, threads: int, on_news: C
             _in_workers(hunt, budget, seed, parts, on_news)
     except KeyboardInterrupt:
         return replace(Course.joined(parts), was_interrupted=True)
-    return Course.joined(parts) if threads > 1 else parts[0]
+    return Course.joined(parts)
 
 
 def _search(

@@ -142,10 +142,12 @@ class Planted:
     def rival_is_feasible(self) -> bool:
         jobs = self.jobs
         return all(
-            sum([jobs[job].size for job in batch]) <= self.rooms[jobs[batch[0]].kiln]
-            and len({jobs[job].family for job in batch}) == 1
+            self.load(batch) <= self.rooms[jobs[batch[0]].kiln] and len({jobs[job].family for job in batch}) == 1
             for batch in self.batches
         )
+
+    def load(self, batch: Sequence[int]) -> int:
+        return sum([self.jobs[job].size for job in batch])
 
     def with_rival(self, lanes: Sequence[Sequence[Sequence[int]]]) -> "Planted":
         places = _places(lanes)

@@ -34,7 +34,7 @@ class _Pressed(NamedTuple):
 def one_batch_fewer(planted: Planted) -> Planted | None:
     """The rival's emptiest batch joins another of its family, which then overflows."""
     jobs = planted.jobs
-    emptiest, *others = sorted(planted.batches, key=lambda batch: sum(jobs[job].size for job in batch))
+    emptiest, *others = sorted(planted.batches, key=planted.load)
     host = next((jobs[batch[0]] for batch in others if jobs[batch[0]].family == jobs[emptiest[0]].family), None)
     if host is None:
         return None
@@ -128,7 +128,7 @@ class Press:
                 dropped = rng.choice(batches)
                 jobs = [job for at, job in enumerate(jobs) if at not in dropped]
                 continue
-            free = self._room - min(sum(jobs[job].size for job in batch) for batch in batches)
+            free = self._room - min(map(planted.load, batches))
             size = min(
                 rng.choice((free + _JUST, free + _JUST, rng.randint(free + 1, self._room), self._room)), self._room
             )
